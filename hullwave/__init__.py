@@ -1,0 +1,1 @@
+"""Hullwave: wave loads and motions of floating bodies."""

@@ -1,0 +1,1 @@
+"""The case schema, the result store and foreign formats."""

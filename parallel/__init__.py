@@ -1,0 +1,1 @@
+"""Ranks, groups, scheduling, PETSc and signals. Nothing here knows hydrodynamics."""

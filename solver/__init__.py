@@ -1,0 +1,1 @@
+"""Physics on plain data. Nothing here opens a file or sees a communicator."""

@@ -1,0 +1,1 @@
+"""Radiation and diffraction by the boundary-element method."""

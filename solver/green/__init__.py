@@ -1,0 +1,1 @@
+"""The free-surface Green function and its integrals over panels."""

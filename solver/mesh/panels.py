@@ -1,0 +1,123 @@
+"""The panel mesh and its geometry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hullwave.solver.arrays import Booleans, Floats, Integers
+from hullwave.solver.notices import Notice
+
+MOST_PANELS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Quadrilateral panels; a triangle repeats one corner, next to itself.
+
+    corners: (panel, 4, 3) in m, anticlockwise seen from the water, so normals point into it.
+    numbers: (panel,) what the user's file calls each panel, for messages.
+    """
+
+    corners: Floats
+    numbers: Integers
+
+    @classmethod
+    def of(cls, corners: ArrayLike) -> "Mesh":
+        """Panels numbered from 1."""
+        array = np.asarray(corners, dtype=float).reshape(-1, 4, 3)
+        return cls(array, np.arange(1, len(array) + 1))
+
+    @classmethod
+    def join(cls, meshes: Sequence["Mesh"]) -> "Mesh":
+        return cls(
+            np.concatenate([mesh.corners for mesh in meshes]),
+            np.concatenate([mesh.numbers for mesh in meshes]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    def __getitem__(self, chosen: Booleans | Integers | slice) -> "Mesh":
+        return Mesh(self.corners[chosen], self.numbers[chosen])
+
+    @cached_property
+    def area_vectors(self) -> Floats:
+        """(panel, 3) area times normal, m²; exact for warped panels too."""
+        first, second, third, fourth = self.corners.transpose(1, 0, 2)
+        return 0.5 * np.cross(third - first, fourth - second)
+
+    @cached_property
+    def areas(self) -> Floats:
+        return np.linalg.norm(self.area_vectors, axis=1)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(panel, 3) unit normals; zero for a panel without area."""
+        return self.area_vectors / np.where(self.areas > 0, self.areas, 1.0)[:, None]
+
+    @cached_property
+    def flat_corners(self) -> Floats:
+        """The corners projected on to the plane through the midpoints of the edges."""
+        offsets = self.corners - self.corners.mean(axis=1, keepdims=True)
+        heights = np.einsum("pcx,px->pc", offsets, self.normals)
+        return self.corners - heights[:, :, None] * self.normals[:, None, :]
+
+    @cached_property
+    def centers(self) -> Floats:
+        """(panel, 3) centroids of the flat panels."""
+        middle = self.corners.mean(axis=1)
+        start = self.flat_corners - middle[:, None]
+        end = np.roll(start, -1, axis=1)
+        fan_areas = 0.5 * np.einsum("pcx,px->pc", np.cross(start, end), self.normals)
+        moment = np.einsum("pc,pcx->px", fan_areas, start + end) / 3
+        return middle + moment / np.where(self.areas > 0, self.areas, 1.0)[:, None]
+
+    @cached_property
+    def radii(self) -> Floats:
+        """(panel,) distance from the centroid to the farthest corner."""
+        return np.linalg.norm(self.corners - self.centers[:, None], axis=2).max(axis=1)
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        """(panel, 4) from each corner to the next."""
+        return np.linalg.norm(np.roll(self.corners, -1, axis=1) - self.corners, axis=2)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """(2, 3) the lowest and the highest x, y and z."""
+        return np.array([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])
+
+    def mirrored(self, axis: int, at: float = 0.0) -> "Mesh":
+        """The image in the plane where coordinate `axis` equals `at`, still facing the water."""
+        corners = self.corners[:, ::-1].copy()
+        corners[:, :, axis] = 2 * at - corners[:, :, axis]
+        return Mesh(corners, self.numbers)
+
+    def scaled(self, factor: float) -> "Mesh":
+        return Mesh(self.corners * factor, self.numbers)
+
+    def placed(self, position: ArrayLike = (0.0, 0.0, 0.0), yaw: float = 0.0) -> "Mesh":
+        """Turned by `yaw` (rad) about the z axis, then moved so the origin is at `position`."""
+        return Mesh(self.corners @ yaw_matrix(yaw).T + np.asarray(position), self.numbers)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A mesh as a file or a shape gives it, before any repair.
+
+    mirrors: the axes (0 for the plane x = 0, 1 for y = 0) of the declared symmetry planes; only
+    the part on one side of them is in `mesh`.
+    """
+
+    mesh: Mesh
+    mirrors: tuple[int, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+def yaw_matrix(yaw: float) -> Floats:
+    """(3, 3) from body axes to global axes, for a yaw in radians."""
+    cosine, sine = np.cos(yaw), np.sin(yaw)
+    return np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])

@@ -1,0 +1,42 @@
+"""What the user is told: input that is refused, and findings that are kept with the result."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Literal
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A finding. A warning may spoil results; a note says what was done or assumed.
+
+    `code` is a stable name for scripts, such as "flipped_normals".
+    """
+
+    code: str
+    message: str
+    level: Literal["warning", "note"] = "warning"
+
+    def about(self, place: str) -> "Notice":
+        """The same finding, led by the file or body that it concerns."""
+        return replace(self, message=f"{place}: {self.message}")
+
+
+@contextmanager
+def blame(place: str) -> Iterator[None]:
+    """Lead the message of any InputError raised inside with `place`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def some(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, for a message: "3, 8, 9 and 40 more"."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
