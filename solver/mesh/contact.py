@@ -1,0 +1,69 @@
+"""Bodies that touch, nearly touch or overlap."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hullwave.solver.arrays import Booleans, Floats
+from hullwave.solver.mesh.findings import finding, named
+from hullwave.solver.mesh.hull import Hull
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.mesh.parts import TOUCHING, probes, touching
+from hullwave.solver.mesh.search import opposites, times_enclosed
+from hullwave.solver.mesh.tidy import without
+from hullwave.solver.notices import InputError, Notice
+
+# Of a panel's longest edge: constant panels do not resolve the flow in a narrower gap.
+NARROW = 0.75
+
+
+def leave_out_contact(
+    hulls: Sequence[Hull], names: Sequence[str]
+) -> tuple[list[Mesh], list[Notice]]:
+    """For each body, the wetted panels that do not lie on another; InputError if two overlap."""
+    covered = [np.zeros(len(hull.wetted), dtype=bool) for hull in hulls]
+    notices = []
+    for body, other in _neighbours([hull.wetted for hull in hulls]):
+        contact, found = _meeting(hulls[body].wetted, hulls[other], names[body], names[other])
+        covered[body] |= contact
+        notices += found
+    for name, contact in zip(names, covered, strict=True):
+        if contact.all():
+            raise InputError(f"body '{name}' lies wholly against others, so no water reaches it")
+    return [without(hull.wetted, gone) for hull, gone in zip(hulls, covered, strict=True)], notices
+
+
+def _neighbours(meshes: Sequence[Mesh]) -> Iterator[tuple[int, int]]:
+    """Pairs of bodies, both ways round, whose bounding boxes come within a narrow gap."""
+    low, high = np.reshape([_surroundings(mesh) for mesh in meshes], (-1, 2, 3)).swapaxes(0, 1)
+    for body in range(len(meshes)):
+        near = ((low <= high[body]) & (high >= low[body])).all(axis=1)
+        yield from ((body, int(other)) for other in np.flatnonzero(near) if other != body)
+
+
+def _surroundings(mesh: Mesh) -> Floats:
+    return mesh.bounds + NARROW * mesh.edge_lengths.max() * np.array([[-1], [1]])
+
+
+def _meeting(mesh: Mesh, other: Hull, name: str, other_name: str) -> tuple[Booleans, list[Notice]]:
+    """The panels of `mesh` that lie on the other hull."""
+    hits = opposites(mesh, other.wetted, NARROW)
+    contact = touching(mesh, other.wetted, hits)
+    inside = times_enclosed(other.wetted, probes(mesh, -TOUCHING), other.on_seabed) & ~contact
+    if inside.any():
+        raise InputError(
+            f"bodies '{name}' and '{other_name}' overlap: the first has {named(mesh[inside])} "
+            "inside the second; check their positions"
+        )
+    narrow = np.isin(np.arange(len(mesh)), hits.line[hits.distance > 0]) & ~contact
+    notices = finding(
+        "bodies_touch",
+        mesh[contact],
+        f"on body '{other_name}', so dry and left out. Coefficients of motions that would open "
+        "or squeeze the contact have no meaning",
+    ) + finding(
+        "narrow_gap",
+        mesh[narrow],
+        f"the gap to body '{other_name}' is narrower than the panels; refine them there",
+    )
+    return contact, [notice.about(f"body '{name}'") for notice in notices]

@@ -1,0 +1,104 @@
+"""From a drawn surface to a sound wetted hull."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hullwave.solver.arrays import Floats
+from hullwave.solver.mesh.clipping import clipped, lying_at, snapped
+from hullwave.solver.mesh.findings import finding
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.mesh.parts import check_parts
+from hullwave.solver.mesh.quality import check_closed, check_panels, check_size
+from hullwave.solver.mesh.sides import facing_the_sea
+from hullwave.solver.mesh.tidy import collapsed, flipped, tidied, without
+from hullwave.solver.mesh.waterline import enclosed_area, inside_waterline, rim
+from hullwave.solver.notices import InputError, Notice
+
+# Shares of the waterplane that a lid may cover. With less, irregular frequencies survive; with
+# more, its panels overlap or reach over open water.
+LID_COVER = (0.9, 1.05)
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """A body in the water, in global axes: still water at z = 0, the seabed at z = -depth.
+
+    wetted: the whole body, normals into the water, without any face that rests on the seabed.
+    lid: the file's panels on the waterplane, normals up; may be empty.
+    waterline: (segment, 2 ends, xy) in m with the waterplane on the left; empty if submerged.
+    """
+
+    wetted: Mesh
+    lid: Mesh
+    waterline: Floats
+    on_seabed: bool
+    notices: tuple[Notice, ...]
+
+
+def prepare_hull(
+    drawing: Drawing,
+    position: ArrayLike = (0.0, 0.0, 0.0),
+    yaw: float = 0.0,
+    depth: float = np.inf,
+    keep_lid: bool = True,
+) -> Hull:
+    """Unfold, place (m, rad), clip, repair and check a drawing; InputError if it is no hull.
+
+    The hull's notices begin with the drawing's. Without `keep_lid`, level panels at z = 0 are a
+    deck, and are dropped without a word.
+    """
+    whole, mended = tidied(drawing)
+    placed = snapped(whole.placed(position, yaw), (0.0, -depth))
+    immersed, cut = _immersed(placed, depth)
+    wetted, enclosed, turned = facing_the_sea(immersed, depth)
+    on_seabed = len(rim(wetted, -depth)) > 0
+    leaks = check_closed(wetted, depth)
+    outer, parts = check_parts(wetted, enclosed, on_seabed)
+    if len(outer) < len(wetted):
+        leaks = check_closed(outer, depth)
+    waterline = rim(outer)
+    lid, level = _lid(placed[lying_at(placed, 0.0) & keep_lid], waterline)
+    notices = [*drawing.notices, *check_size(whole), *mended, *cut, *turned, *leaks, *parts, *level]
+    return Hull(outer, lid, waterline, on_seabed, (*notices, *check_panels(outer, depth)))
+
+
+def _immersed(mesh: Mesh, depth: float) -> tuple[Mesh, list[Notice]]:
+    """The panels between the seabed and the still water level."""
+    low, high = mesh.bounds[:, 2]
+    immersed = clipped(clipped(mesh, 0.0), -depth, keep_above=True)
+    immersed = without(immersed, collapsed(immersed))
+    if len(immersed) == 0:
+        raise InputError(
+            f"no panel is in the water: as placed, the mesh spans z = {low:.4g} to {high:.4g} m; "
+            "z points up from still water, so check position, scale and the water depth"
+        )
+    notices = []
+    if high > 0:
+        notices.append(Notice("clipped", f"cut at z = 0; the mesh rises to {high:.4g} m", "note"))
+    if low < -depth:
+        message = (
+            f"the mesh reaches z = {low:.6g} m, below the seabed at {-depth:.6g} m; it is cut "
+            "there and taken to stand on it. If it floats, check depth, position and scale"
+        )
+        notices.append(Notice("through_seabed", message))
+    elif low == -depth:
+        message = "the body stands on the seabed; no water acts on a face that rests there"
+        notices.append(Notice("on_seabed", message, "note"))
+    return immersed, notices
+
+
+def _lid(level: Mesh, waterline: Floats) -> tuple[Mesh, list[Notice]]:
+    """The level panels at z = 0 that can serve as a lid."""
+    inside = inside_waterline(waterline, level.centers[:, :2])
+    notices = finding("lid_over_water", level[~inside], "level at z = 0 over open water; left out")
+    lid = flipped(level, level.normals[:, 2] < 0)[inside & ~collapsed(level)]
+    if len(lid) == 0:
+        return lid, notices
+    cover = lid.areas.sum() / enclosed_area(waterline)
+    if LID_COVER[0] <= cover <= LID_COVER[1]:
+        what = "level at z = 0, so not wetted; taken as the lid against irregular frequencies"
+        return lid, notices + finding("lid_found", lid, what, "note")
+    what = f"level at z = 0 but covering {cover:.0%} of the waterplane, so no lid; left out as deck"
+    return lid[:0], notices + finding("deck_found", lid, what, "note")

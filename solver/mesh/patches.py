@@ -1,0 +1,90 @@
+"""Patches: sets of panels joined edge to edge, and so able to agree on which way they face."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from hullwave.solver.arrays import Booleans, Floats, Integers
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.mesh.search import tree_of
+
+# Of the width of the narrower panels: corners this close are one vertex.
+WELD = 1e-3
+
+
+@dataclass(frozen=True)
+class Patches:
+    """label: (panel,) its patch, counted from 0.
+    reversed: (panel,) which to flip so that each patch faces one way.
+    closed: (patch,) whether it ends nowhere but at the still water level and the seabed.
+    """
+
+    label: Integers
+    reversed: Booleans
+    closed: Booleans
+
+    def __len__(self) -> int:
+        return len(self.closed)
+
+    def total(self, values: Floats) -> Floats:
+        """(patch,) the sums of a value of each panel."""
+        return np.bincount(self.label, values, len(self))
+
+
+def find_patches(wetted: Mesh, depth: float) -> Patches:
+    """A patch ends at cracks, at T-junctions and where three or more panels share an edge."""
+    start = _vertex_labels(wetted)
+    end = np.roll(start, -1, axis=1)
+    z = wetted.corners[:, :, 2]
+    on_rim = (z == np.roll(z, -1, axis=1)) & ((z == 0) | (z == -depth))
+    panel, corner = np.nonzero((start != end) & ~on_rim)
+    start, end = start[panel, corner], end[panel, corner]
+    first, second = _shared_by_two(start, end)
+    disagree = start[first] == start[second]
+    label, reverse = _agreeing(len(wetted), panel[first], panel[second], disagree)
+    loose = np.ones(len(panel), dtype=bool)
+    loose[first] = loose[second] = label[panel[first]] != label[panel[second]]
+    return Patches(label, reverse, np.bincount(label[panel[loose]], minlength=label.max() + 1) == 0)
+
+
+def _vertex_labels(mesh: Mesh) -> Integers:
+    """(panel, 4) equal for corners that coincide."""
+    points = mesh.corners.reshape(-1, 3)
+    noise = WELD * np.quantile(mesh.areas / mesh.edge_lengths.max(axis=1), 0.1)
+    # Exact copies are merged by sorting, which is quicker than the tree.
+    order = np.lexsort(points.T)
+    fresh = np.r_[True, np.diff(points[order], axis=0).any(axis=1)]
+    pairs = tree_of(points[order[fresh]]).query_pairs(noise, output_type="ndarray")
+    labels = np.empty(len(points), dtype=np.int64)
+    labels[order] = _components(int(fresh.sum()), *pairs.T)[np.cumsum(fresh) - 1]
+    return labels.reshape(-1, 4)
+
+
+def _shared_by_two(start: Integers, end: Integers) -> tuple[Integers, Integers]:
+    """The pairs of edges that join the same two vertices, where no third edge does."""
+    keys = np.minimum(start, end) << 32 | np.maximum(start, end)
+    order = np.argsort(keys)
+    runs = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+    pairs = runs[:-1][np.diff(runs) == 2]
+    return order[pairs], order[pairs + 1]
+
+
+def _agreeing(
+    count: int, first: Integers, second: Integers, disagree: Booleans
+) -> tuple[Integers, Booleans]:
+    """Patch labels and flips, from the graph that joins the fronts and the backs of panels."""
+    front, back = _components(
+        2 * count,
+        np.r_[first, first + count],
+        np.r_[second + count * disagree, second + count * ~disagree],
+    ).reshape(2, count)
+    # A one-sided surface cannot agree, so each of its panels stands alone.
+    patch = np.where(front == back, 2 * count + np.arange(count), np.minimum(front, back))
+    return np.unique(patch, return_inverse=True)[1], front > back
+
+
+def _components(count: int, first: Integers, second: Integers) -> Integers:
+    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1]

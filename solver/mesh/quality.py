@@ -1,0 +1,133 @@
+"""Checks that a wetted surface is closed, plausible in size, and fit for constant panels."""
+
+import numpy as np
+
+from hullwave.solver.arrays import Floats
+from hullwave.solver.mesh.findings import finding
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.mesh.search import dot
+from hullwave.solver.mesh.waterline import enclosed_area, rim
+from hullwave.solver.notices import InputError, Notice
+
+# Shares of the volume, or of the area seen along an axis, by which a hull fails to close.
+# Rounding stays below the first, and patches that meet with cracks below the second.
+CRACKED = 1e-4
+LEAKY = 5e-3
+OPEN = 0.1
+# In m: beyond the longest ship, and below the smallest tank model.
+LARGEST = 600.0
+SMALLEST = 0.02
+# Of a panel's radius: how far its corners may stand off its plane.
+WARPED = 0.1
+# Length over width.
+SLENDER = 100.0
+# Of a panel's width: a layer of water thinner than this is not resolved.
+THIN_LAYER = 0.1
+# The upright part of the normal of a panel that counts as level.
+LEVEL = 0.99
+
+
+def volume_integrals(mesh: Mesh) -> Floats:
+    """(3,) the integrals of x nx, y ny and z nz in m³, exact for warped panels too.
+
+    Each is the volume of a hull that is closed, or open only at z = 0. For one that stands on the
+    seabed the third lacks the footprint times the depth.
+    """
+    middle = mesh.corners.mean(axis=1, keepdims=True)
+    start = mesh.corners - middle
+    end = np.roll(start, -1, axis=1)
+    return np.einsum("pcx,pcx->x", middle + (start + end) / 3, np.cross(start, end)) / 2
+
+
+def check_closed(wetted: Mesh, depth: float) -> list[Notice]:
+    """Warn of small holes, and refuse a hull that is plainly open."""
+    volumes, missing = _volumes(wetted, depth), np.abs(_missing_shares(wetted, depth))
+    # The floor gives a flat sheet, which has no volume at all, a finite measure.
+    floor = 1e-9 * wetted.areas.sum() ** 1.5
+    error = max(missing.max(), np.ptp(volumes) / max(volumes.max(), floor))
+    figures = "its volumes by x, y and z are {:.5g}, {:.5g} and {:.5g} m³".format(*volumes)
+    if error > OPEN or volumes.max() < floor:
+        raise InputError(f"the hull is open ({figures}): {open_hull_cause(wetted, depth)}")
+    message = f"the hull fails to close by {error:.2%} ({figures})"
+    if error > LEAKY:
+        return [Notice("leaky_hull", f"{message}; look for holes and overlaps")]
+    if error > CRACKED:
+        return [Notice("cracked_hull", f"{message}: cracks, or a small hole", "note")]
+    return []
+
+
+def open_hull_cause(wetted: Mesh, depth: float) -> str:
+    """The likeliest reason why a hull is open, and its remedy."""
+    missing = _missing_shares(wetted, depth)
+    low, high = wetted.bounds[:, 2]
+    if np.abs(wetted.normals @ wetted.normals[0]).min() > LEVEL:
+        return "it is a flat sheet, and plates without thickness (dipole panels) are not solved"
+    if np.abs(missing[:2]).max() > OPEN:
+        return "a side is missing; if this is a half or a quarter, declare its symmetry planes"
+    if high < 0 and missing[2] > -OPEN:
+        return (
+            f"its top is at z = {high:.4g} m, under water, and seems to have no deck; correct "
+            "position, or draw the hull up to z = 0"
+        )
+    if low > -depth and missing[2] < -OPEN:
+        return (
+            f"it seems to have no bottom at z = {low:.4g} m; if it stands on the seabed, make the "
+            f"water depth {-low:.6g}"
+        )
+    return "panels are missing or overlap, or some are plates without thickness"
+
+
+def check_size(mesh: Mesh) -> list[Notice]:
+    extent = np.ptp(mesh.bounds, axis=0).max()
+    if SMALLEST <= extent <= LARGEST:
+        return []
+    remedy = "if it is in millimetres, set `scale = 0.001`" if extent > LARGEST else "check `scale`"
+    return [Notice("suspect_size", f"the mesh is {extent:.4g} m across; {remedy} on the body")]
+
+
+def check_panels(wetted: Mesh, depth: float) -> list[Notice]:
+    """Name panels whose shape, or nearness to the surface or the seabed, costs accuracy."""
+    lengths = wetted.edge_lengths.max(axis=1)
+    widths = wetted.areas / lengths
+    warp = np.abs(dot(wetted.corners[:, 0] - wetted.centers, wetted.normals))
+    z, upward = wetted.centers[:, 2], wetted.normals[:, 2]
+    return [
+        *finding(
+            "warped_panels",
+            wetted[warp > WARPED * wetted.radii],
+            "badly warped, and solved as flat; use smaller panels or triangles there",
+        ),
+        *finding(
+            "slender_panels",
+            wetted[lengths > SLENDER * widths],
+            f"over {SLENDER:g} times as long as wide",
+            "note",
+        ),
+        *finding(
+            "shallow_panels",
+            wetted[(upward > LEVEL) & (-z < THIN_LAYER * widths)],
+            "under a layer of water far thinner than the panels, which they cannot resolve; "
+            "a lid or a deck awash belongs exactly at z = 0",
+        ),
+        *finding(
+            "seabed_gap",
+            wetted[(upward < -LEVEL) & (z + depth < THIN_LAYER * widths)],
+            "over a gap to the seabed far narrower than the panels; refine them, or if the body "
+            "stands on the seabed make the depth equal to its draft",
+        ),
+    ]
+
+
+def _volumes(wetted: Mesh, depth: float) -> Floats:
+    """(3,) the volume integrals about the hull's own middle, with any footprint closed."""
+    volumes = volume_integrals(wetted.placed(-wetted.bounds.mean(axis=0) * [1, 1, 0]))
+    if np.isfinite(depth):
+        volumes[2] -= depth * enclosed_area(rim(wetted, -depth))
+    return volumes
+
+
+def _missing_shares(wetted: Mesh, depth: float) -> Floats:
+    """(3,) the area vector of all holes, over the area seen along each axis."""
+    caps = np.array([[0, 0, enclosed_area(rim(wetted, level))] for level in (0.0, -depth)])
+    vectors = np.vstack([wetted.area_vectors, caps])
+    return -vectors.sum(axis=0) / (np.abs(vectors).sum(axis=0) / 2 + 1e-6 * wetted.areas.sum())

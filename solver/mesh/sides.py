@@ -1,0 +1,143 @@
+"""Which side of each panel the sea is on.
+
+Rays are cast from both sides of every patch. A side whose rays get away is wet, and sides that
+see one another share a space, so wet and dry spread along the rays. Nothing rests on the normals
+as drawn, and the few rays that slip through cracks are outvoted.
+
+Side 2p is the front of patch p, and 2p + 1 its back.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from hullwave.solver.arrays import Booleans, Floats, Integers
+from hullwave.solver.mesh.findings import finding, named
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.mesh.patches import Patches, find_patches
+from hullwave.solver.mesh.quality import open_hull_cause
+from hullwave.solver.mesh.search import crossings, direction_of, dot
+from hullwave.solver.mesh.tidy import flipped, without
+from hullwave.solver.notices import InputError, Notice
+
+# From steep, to see out of a moonpool, to nearly level, to get away beneath the free surface.
+SLOPES = (0.03, 0.12, 0.3, 0.55, 0.9, 1.5, 3.0, 9.0)
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+PANELS_SAMPLED = 32
+# A side is plainly wet if this share of its rays get away, and plainly dry if it lies behind a
+# wet one and less than that share meet the sea.
+PLAINLY_WET = 0.5
+PLAINLY_DRY = 0.1
+# How many rays in a row a verdict is passed along.
+RELAYS = 60
+# Of a panel's radius: a surface this close coincides with the panel, and hides nothing from it.
+COINCIDENT = 1e-4
+
+
+def facing_the_sea(mesh: Mesh, depth: float) -> tuple[Mesh, Mesh, list[Notice]]:
+    """The wet panels with their normals into the water, and the panels that no water reaches."""
+    patches = find_patches(mesh, depth)
+    flip = patches.reversed ^ _inside_out(mesh, patches)[patches.label]
+    front, back = np.ones(len(mesh), dtype=bool), np.zeros(len(mesh), dtype=bool)
+    if len(patches) > 1:
+        front, back = _wet_sides(flipped(mesh, flip), patches, depth)[patches.label].T
+        _refuse_plates(flipped(mesh, flip), front & back, depth)
+    flip, dry = flip ^ back, ~(front | back)
+    if dry.all():
+        raise InputError("no side of the mesh could be told to be its outside; is it one hull?")
+    notices = finding("flipped_normals", mesh[flip & ~dry], "faced into the hull; turned", "note")
+    notices += finding(
+        "enclosed_panels",
+        mesh[dry],
+        "cut off from the sea (inner skin, deck or bulkhead); left out",
+    )
+    return without(flipped(mesh, flip), dry), mesh[dry], notices
+
+
+def _inside_out(mesh: Mesh, patches: Patches) -> Booleans:
+    """(patch,) by the sign of the volume, from x and y alone since top and foot may be open."""
+    offsets = mesh.centers - mesh.bounds.mean(axis=0)
+    volumes = dot(offsets[:, :2], mesh.area_vectors[:, :2])
+    return patches.total(np.where(patches.reversed, -volumes, volumes)) < 0
+
+
+def _refuse_plates(mesh: Mesh, both_wet: Booleans, depth: float) -> None:
+    if not both_wet.any():
+        return
+    cause = (
+        "Plates without thickness (dipole panels) are not solved: give them a thickness or "
+        "remove them. If these are no plates, they are not joined to the rest of the hull"
+    )
+    if mesh.areas[both_wet].sum() > mesh.areas.sum() / 2:
+        cause = f"The hull is open: {open_hull_cause(mesh, depth)}"
+    raise InputError(f"{named(mesh[both_wet])}: water on both sides. {cause}")
+
+
+def _wet_sides(mesh: Mesh, patches: Patches, depth: float) -> Booleans:
+    """(patch, front and back) whether the sea reaches it."""
+    sea = 2 * len(patches)
+    source, target = _sightings(mesh, patches, depth)
+    sealed = np.column_stack([np.zeros_like(patches.closed), patches.closed]).ravel()
+    wet = np.r_[(_share(source, target == sea, sea) >= PLAINLY_WET) & ~sealed, True]
+    behind_wet = wet[np.arange(sea) ^ 1]
+    dry = np.r_[sealed | behind_wet & (_share(source, wet[target], sea) < PLAINLY_DRY), False]
+    return (_spread(wet.astype(float) - dry, source, target)[:sea] > 0).reshape(-1, 2)
+
+
+def _share(source: Integers, chosen: Booleans, sides: int) -> Floats:
+    """(side,) the share of its rays that are chosen."""
+    return np.bincount(source, chosen, sides) / np.maximum(np.bincount(source, minlength=sides), 1)
+
+
+def _spread(known: Floats, source: Integers, target: Integers) -> Floats:
+    """Give each side that is neither wet (1) nor dry (-1) the mean of those in sight of it."""
+    apart = source != target
+    ends = np.r_[source[apart], target[apart]], np.r_[target[apart], source[apart]]
+    weights = 1 / np.bincount(ends[0])[ends[0]]
+    mean = coo_array((weights, ends), shape=(len(known), len(known))).tocsr()
+    verdict = known
+    for _ in range(RELAYS):
+        verdict = np.where(known != 0, known, mean @ verdict)
+    return verdict
+
+
+def _sightings(mesh: Mesh, patches: Patches, depth: float) -> tuple[Integers, Integers]:
+    """For each ray, the side it leaves and the side it meets; one past the last is the sea."""
+    sampled = _sample(mesh, patches)
+    rays = []
+    for turn, slope in enumerate(SLOPES):
+        direction = direction_of(0.4 + turn * GOLDEN_ANGLE, slope)
+        ahead = 2 * patches.label + (mesh.normals @ direction < 0)
+        line, panel, distance = crossings(mesh, mesh.centers[sampled], direction)
+        clear = (panel != sampled[line]) & (np.abs(distance) > COINCIDENT * mesh.radii[panel])
+        for way, side in ((1, ahead), (-1, ahead ^ 1)):
+            away = _gets_away(mesh, mesh.centers[sampled], way * direction, depth)
+            target = np.where(away, 2 * len(patches), -1)
+            met = np.flatnonzero(clear & (way * distance > 0))
+            met = met[np.argsort(way * distance[met])]
+            nearest = met[np.unique(line[met], return_index=True)[1]]
+            target[line[nearest]] = side[panel[nearest]] ^ 1
+            rays.append(np.array([side[sampled], target])[:, target >= 0])
+    source, target = np.concatenate(rays, axis=1)
+    return source, target
+
+
+def _sample(mesh: Mesh, patches: Patches) -> Integers:
+    """A few panels of each patch, spread over its area."""
+    order = np.argsort(patches.label, kind="stable")
+    areas = patches.total(mesh.areas)
+    # Uneven steps, so that the sample cannot fall in step with the rows of a regular mesh.
+    shares = np.arange(1, PANELS_SAMPLED + 1) * GOLDEN_ANGLE / (2 * np.pi) % 1
+    marks = np.cumsum(areas)[:, None] - areas[:, None] * shares
+    return order[np.unique(np.searchsorted(np.cumsum(mesh.areas[order]), marks))]
+
+
+def _gets_away(mesh: Mesh, points: Floats, direction: Floats, depth: float) -> Booleans:
+    """Whether a ray that meets no panel shows open sea.
+
+    One that ends on the still water level or the seabed within the hull's bounds shows nothing,
+    since the hull is open there.
+    """
+    limits = np.where(direction > 0, mesh.bounds[1], mesh.bounds[0])
+    if limits[2] not in (0.0, -depth):
+        return np.ones(len(points), dtype=bool)
+    return ((limits - points) / direction).argmin(axis=1) != 2

@@ -1,0 +1,120 @@
+"""Unfolding a drawing, and mending panels that are unsound in themselves."""
+
+import numpy as np
+
+from hullwave.solver.arrays import Booleans, Floats, Integers
+from hullwave.solver.mesh.findings import finding, named
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.mesh.search import dot, tree_of
+from hullwave.solver.notices import InputError, Notice
+
+# Of the mesh's extent: how far rounding in a file may put a vertex off a symmetry plane.
+PLANE_NOISE = 1e-4
+# A panel narrower than this share of its length is a line.
+COLLAPSED = 1e-6
+# Of a panel's size: corners this close are the same corner.
+SAME_CORNER = 1e-4
+# Of a panel's largest corner triangle: less than this, turned backwards, is a straight corner.
+BACKWARDS = 0.01
+
+
+def tidied(drawing: Drawing) -> tuple[Mesh, list[Notice]]:
+    """The whole body, in panels that are convex, have area and are there once."""
+    _require_numbers(drawing.mesh)
+    mesh, notices = _mended(drawing.mesh)
+    for axis in sorted(set(drawing.mirrors)):
+        mesh, found = _unfolded(mesh, axis)
+        notices += found
+    repeated = _repeats(mesh)
+    notices += finding("repeated_panels", mesh[repeated], "the same as another panel; left out")
+    return without(mesh, repeated), notices
+
+
+def without(mesh: Mesh, unwanted: Booleans) -> Mesh:
+    """The other panels; the same mesh, with the geometry it has worked out, if that is all."""
+    return mesh[~unwanted] if unwanted.any() else mesh
+
+
+def collapsed(mesh: Mesh) -> Booleans:
+    return mesh.areas <= COLLAPSED * mesh.edge_lengths.max(axis=1) ** 2
+
+
+def split(mesh: Mesh, corner: Integers) -> Mesh:
+    """Two triangles for each panel, cut along the diagonal from its `corner`."""
+    halves = [reordered(mesh, corner[:, None] + order) for order in ([0, 1, 2, 2], [2, 3, 0, 0])]
+    return Mesh.join(halves)
+
+
+def reordered(mesh: Mesh, order: Integers) -> Mesh:
+    """Each panel with its corners in its own `order` (panel, 4), counted round and round."""
+    return Mesh(np.take_along_axis(mesh.corners, order[:, :, None] % 4, axis=1), mesh.numbers)
+
+
+def flipped(mesh: Mesh, chosen: Booleans) -> Mesh:
+    """The mesh with the chosen panels facing the other way."""
+    if not chosen.any():
+        return mesh
+    return Mesh(np.where(chosen[:, None, None], mesh.corners[:, ::-1], mesh.corners), mesh.numbers)
+
+
+def _require_numbers(mesh: Mesh) -> None:
+    broken = ~np.isfinite(mesh.corners).all(axis=(1, 2))
+    if broken.any():
+        raise InputError(f"{named(mesh[broken])}: a coordinate is not a finite number")
+
+
+def _mended(mesh: Mesh) -> tuple[Mesh, list[Notice]]:
+    folds = _folds(mesh)
+    crossed, dented = folds.all(axis=1), folds[:, 0] != folds[:, 1]
+    notices = finding("crossed_panels", mesh[crossed], "edges cross (a bow tie); corners reordered")
+    notices += finding("concave_panels", mesh[dented], "concave; cut into two triangles", "note")
+    if folds.any():
+        mended = [_untangled(mesh[crossed]), split(mesh[dented], folds[dented].argmax(axis=1) + 1)]
+        mesh = Mesh.join([mesh[~folds.any(axis=1)], *mended])
+    empty = collapsed(mesh)
+    if empty.all():
+        raise InputError("the mesh has no panel with any area")
+    notices += finding("zero_area_panels", mesh[empty], "no area; left out", "note")
+    return without(mesh, empty), notices
+
+
+def _folds(mesh: Mesh) -> Booleans:
+    """(panel, 2) whether the surface turns opposite ways at corners 0 and 2, and at 1 and 3."""
+    edges = np.roll(mesh.corners, -1, axis=1) - mesh.corners
+    turns = np.cross(np.roll(edges, 1, axis=1), edges)
+    largest = dot(turns, turns).max(axis=1, keepdims=True)
+    return dot(turns[:, :2], turns[:, 2:]) < -BACKWARDS * largest
+
+
+def _untangled(mesh: Mesh) -> Mesh:
+    """Bow ties with their corners in the order that encloses most."""
+    orders = np.array([[0, 1, 3, 2], [0, 2, 1, 3]])
+    areas = [Mesh.of(mesh.corners[:, order]).areas for order in orders]
+    return reordered(mesh, orders[np.argmax(areas, axis=0)])
+
+
+def _unfolded(mesh: Mesh, axis: int) -> tuple[Mesh, list[Notice]]:
+    noise = PLANE_NOISE * np.ptp(mesh.bounds, axis=0).max()
+    plane = f"{'xy'[axis]} = 0"
+    low, high = mesh.bounds[:, axis]
+    if low >= -noise or high <= noise:
+        # A panel in the plane is its own image: later it proves a bulkhead or a plate.
+        in_plane = (np.abs(mesh.corners[:, :, axis]) <= noise).all(axis=1)
+        return Mesh.join([mesh, mesh[~in_plane].mirrored(axis)]), []
+    cause = f"symmetry about {plane} is declared, but there are panels on both sides of it"
+    if tree_of(mesh.centers).query(mesh.mirrored(axis).centers)[0].max() > noise:
+        raise InputError(
+            f"{cause} ({'xy'[axis]} from {low:g} to {high:g} m); give one half, or clear the flag"
+        )
+    return mesh, [Notice("symmetry_ignored", f"{cause}; the mesh is taken as the whole body")]
+
+
+def _repeats(mesh: Mesh) -> Booleans:
+    """Panels with the corners of an earlier one, whichever way they face."""
+    noise = SAME_CORNER * np.median(mesh.radii)
+    first, second = tree_of(mesh.centers).query_pairs(noise, output_type="ndarray").T
+    apart: Floats = np.linalg.norm(
+        mesh.corners[first, None] - mesh.corners[second, :, None], axis=3
+    )
+    same = np.maximum(apart.min(axis=1), apart.min(axis=2)).max(axis=1) <= 4 * noise
+    return np.isin(np.arange(len(mesh)), second[same])

@@ -1,0 +1,54 @@
+"""The waterline: directed segments (segment, 2 ends, xy) with the waterplane on their left."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hullwave.solver.arrays import Booleans, Floats
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.mesh.search import tree_of
+
+# Pairs of a point and a segment handled at once: few enough to stay in the cache.
+PAIRS_AT_ONCE = 30_000
+# Of the longest segment: ends this close are one point.
+SAME_POINT = 1e-6
+
+
+def rim(wetted: Mesh, level: float = 0.0) -> Floats:
+    """The edges on which the hull ends at z = level: the waterline, by default.
+
+    At the seabed the hull lies above its rim, so outer loops run clockwise there.
+    """
+    on_level = wetted.corners[:, :, 2] == level
+    panel, corner = np.nonzero(on_level & np.roll(on_level, -1, axis=1))
+    segments = wetted.corners[panel[:, None], (corner[:, None] + [1, 0]) % 4, :2]
+    if len(segments) == 0:
+        return segments
+    lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
+    # A ridge that only touches the level is there in both directions, and bounds nothing.
+    to_reverse, _ = tree_of(segments.reshape(-1, 4)).query(segments[:, ::-1].reshape(-1, 4))
+    return segments[to_reverse > SAME_POINT * np.maximum(lengths.max(), wetted.radii[panel])]
+
+
+def enclosed_area(waterline: Floats) -> float:
+    """The area on the left of the segments, m²."""
+    if len(waterline) == 0:
+        return 0.0
+    start, end = (waterline - waterline.mean(axis=(0, 1))).transpose(1, 2, 0)
+    return float(np.sum(start[0] * end[1] - start[1] * end[0]) / 2)
+
+
+def inside_waterline(waterline: Floats, points_xy: ArrayLike) -> Booleans:
+    """(point,) whether each lies on the waterplane: not outside the hull, nor in a moonpool.
+
+    The angles that the segments subtend are summed, so a small crack changes little.
+    """
+    points = np.asarray(points_xy, dtype=float).reshape(-1, 2)
+    batches = np.array_split(points, len(points) * len(waterline) // PAIRS_AT_ONCE + 1)
+    return np.concatenate([_subtended(waterline, batch) for batch in batches]) > np.pi
+
+
+def _subtended(waterline: Floats, points: Floats) -> Floats:
+    x0, y0, x1, y1 = (
+        waterline[:, end, axis] - points[:, axis, None] for end in (0, 1) for axis in (0, 1)
+    )
+    return np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1).sum(axis=1)
