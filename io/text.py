@@ -1,0 +1,193 @@
+"""Finding, reading and decoding the files that users name."""
+
+import codecs
+import difflib
+import re
+import stat
+from pathlib import Path
+
+from hullwave.solver.notices import InputError, some
+
+MOST_BYTES = 2**31
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_CONTROL_BYTES = bytes([*range(9), *range(14, 27), *range(28, 32)])
+# Fortran pads unset strings with NULs. A run as long as a disk sector is data lost in a crash.
+_LOST_BLOCK = "\0" * 512
+
+
+def read_text(path: Path, *, guess_encoding: bool = True) -> str:
+    """The text of a user's file, with LF line ends and without marks or padding.
+
+    A file with no byte-order mark that is not UTF-8 is read as UTF-16, UTF-32 or Windows-1252,
+    whichever fits, or is refused if `guess_encoding` is false.
+    """
+    text = _unify_line_ends(_decode(read_bytes(path), path, guess_encoding))
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    _require_text(text, path)
+    text = text.replace("\0", " ").replace("\x1a", " ")
+    if not text.strip():
+        raise _empty(path)
+    return text
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a user's file, which is neither empty nor oversized."""
+    try:
+        _require_plain_file(path)
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise _missing(path.parent, path.name) from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check its path and permissions."
+        ) from None
+    if not data:
+        raise _empty(path)
+    return data
+
+
+def find_file(folder: Path, name: str) -> Path:
+    """The file that a user means by `name`, which may have been written on Windows."""
+    if not name.strip() or "\0" in name:
+        raise InputError(f"{name!r} is not a file name. Name a file in {folder}.")
+    written = Path(name.strip().replace("\\", "/"))
+    try:
+        found = folder / name if (folder / name).is_file() else _walk(folder, written)
+        _require_plain_file(found)
+    except OSError as error:
+        raise InputError(
+            f"{folder / written}: cannot be reached ({error.strerror}). "
+            "Check its path and permissions."
+        ) from None
+    return found
+
+
+def _walk(folder: Path, written: Path) -> Path:
+    """Follow `written` part by part, in any letter case."""
+    found = folder
+    for part in written.parts:
+        matches = [found / part] if (found / part).exists() else _namesakes(found, part)
+        if len(matches) > 1:
+            raise InputError(
+                f"{found / part}: could be any of {some(match.name for match in matches)}. "
+                "Write the name in its exact letter case."
+            )
+        if not matches:
+            raise _missing(folder, str(written), _nearest(found, part, folder, written.name))
+        found = matches[0]
+    return found
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
+def _namesakes(folder: Path, name: str) -> list[Path]:
+    return [entry for entry in _entries(folder) if entry.name.casefold() == name.casefold()]
+
+
+def _similar(folder: Path, name: str) -> Path | None:
+    entries = {entry.name.casefold(): entry for entry in _entries(folder)}
+    close = difflib.get_close_matches(name.casefold(), entries, n=1)
+    return entries[close[0]] if close else None
+
+
+def _nearest(reached: Path, part: str, folder: Path, name: str) -> Path | None:
+    """A misspelt part of the path, or else the file itself, copied from another machine."""
+    return _similar(reached, part) or _similar(folder, name)
+
+
+def _missing(folder: Path, name: str, nearest: Path | None = None) -> InputError:
+    nearest = nearest or _similar(folder, name)
+    remedy = f"Did you mean {nearest}?" if nearest else "Check its name and folder."
+    return InputError(f"{folder / name}: there is no such file. {remedy}")
+
+
+def _empty(path: Path) -> InputError:
+    return InputError(f"{path}: the file is empty. Save or copy it again.")
+
+
+def _require_plain_file(path: Path) -> None:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+        raise InputError(f"{path}: is {kind}. Name a file.")
+    if status.st_size > MOST_BYTES:
+        raise InputError(
+            f"{path}: is too large to be an input file ({status.st_size:,} bytes; the most is "
+            f"{MOST_BYTES:,}). Check that it is the right file."
+        )
+
+
+def _decode(data: bytes, path: Path, guess_encoding: bool) -> str:
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    wide = marked or _wide_encoding(data)
+    if wide and not marked and not guess_encoding:
+        raise InputError(
+            f"{path}, line 1: the text seems to be {wide.upper()} with no byte-order mark. "
+            "Save the file as UTF-8."
+        )
+    try:
+        return _whole_units(data, wide).decode(wide) if wide else data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        legacy = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if guess_encoding and not wide:
+            return legacy
+        if not wide:
+            _require_text(legacy.rstrip("\0\x1a"), path)
+        before = _unify_line_ends(data[: error.start].decode(error.encoding, errors="replace"))
+        raise InputError(
+            f"{path}, line {_last_line(before)}: byte 0x{error.object[error.start]:02X} is not "
+            f"{error.encoding.upper()} text. Save the file as UTF-8."
+        ) from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """The UTF-16 or UTF-32 in which the start of an unmarked file is mostly ASCII, if any."""
+    if b"\0" not in data[:64]:
+        return None
+    for _, encoding in _MARKS:
+        start = data[:4096].decode(encoding, errors="replace").rstrip("\0")
+        if len(re.findall(r"[\t\n\r -~]", start)) > 0.7 * len(start):
+            return encoding
+    return None
+
+
+def _whole_units(data: bytes, encoding: str) -> bytes:
+    """Padding with NULs need not end on the boundary of a wide character."""
+    return data + bytes(-len(data) % len(" ".encode(encoding)))
+
+
+def _unify_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
+    # CR CR LF is what a second conversion to Windows line ends leaves.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _last_line(text: str) -> int:
+    return text.count("\n") + 1
+
+
+def _require_text(text: str, path: Path) -> None:
+    start = re.sub(rb"\0{1,511}(?=\n)", b"", text[:65536].encode())
+    controls = len(start) - len(start.translate(None, _CONTROL_BYTES))
+    if controls > max(2, 0.02 * len(start)):
+        raise InputError(
+            f"{path}: is binary or damaged, not text. Unpack it, or export it again as text."
+        )
+    if (lost := text.find(_LOST_BLOCK)) >= 0:
+        raise InputError(
+            f"{path}, line {_last_line(text[:lost])}: a block of NUL bytes has replaced part of "
+            "the text. Save or copy the file again."
+        )
