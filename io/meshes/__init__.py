@@ -1,0 +1,118 @@
+"""Mesh files. Readers give the panels as drawn: not repaired, clipped, unfolded or scaled."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hullwave.io.meshes import (
+    abaqus,
+    abaqus_keywords,
+    gdf,
+    gmsh,
+    hams,
+    nastran,
+    nastran_cards,
+    nemoh,
+    stl,
+)
+from hullwave.io.meshes.detect import format_by_extension, format_of
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.notices import InputError, some
+
+__all__ = ["FORMATS", "read_mesh", "source_files", "write_mesh"]
+
+# Beyond any hull in any unit, and far below where products of lengths overflow.
+_MOST_COORDINATE = 1e12
+
+
+class Format(NamedTuple):
+    """mirrors: the sets of symmetry planes that the format can declare, the best first."""
+
+    read: Callable[[Path], Drawing]
+    write: Callable[[Drawing], Iterable[str]]
+    mirrors: tuple[tuple[int, ...], ...] = ()
+    files: Callable[[Path], list[Path]] = lambda path: [path]
+
+
+FORMATS = {
+    "gdf": Format(gdf.read, gdf.write, mirrors=((0, 1), (1,), (0,))),
+    "nemoh": Format(nemoh.read, nemoh.write, mirrors=((1,),)),
+    "hams": Format(hams.read, hams.write, mirrors=((1,), (0,))),
+    "nastran": Format(nastran.read, nastran.write, files=nastran_cards.deck_files),
+    "abaqus": Format(abaqus.read, abaqus.write, files=abaqus_keywords.deck_files),
+    "stl": Format(stl.read, stl.write),
+    "gmsh": Format(gmsh.read, gmsh.write),
+}
+
+
+def read_mesh(path: Path, format: str | None = None) -> Drawing:
+    """The panels of a file, in its own units. Each notice names the file."""
+    reader = _named(format or format_of(path))
+    with np.errstate(over="ignore", invalid="ignore"):  # Reported next, by panel number.
+        drawing = reader.read(path)
+    _require_panels(drawing, path)
+    return drawing
+
+
+def write_mesh(drawing: Drawing, path: Path, format: str | None = None) -> None:
+    """Write the file whole or not at all, unfolding symmetry that the format cannot declare."""
+    writer = _named(format or format_by_extension(path))
+    _require_panels(drawing, path)
+    declared = next((axes for axes in writer.mirrors if set(axes) <= set(drawing.mirrors)), ())
+    try:
+        _replace(path.resolve(), writer.write(_unfolded(drawing, keep=declared)))
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the folder and its permissions."
+        ) from None
+
+
+def source_files(path: Path, format: str | None = None) -> list[Path]:
+    """The file and all that it includes, each once."""
+    return _named(format or format_of(path)).files(path)
+
+
+def _named(name: str) -> Format:
+    if name.lower() not in FORMATS:
+        raise InputError(f"{name!r} is not a mesh format. Use one of {', '.join(FORMATS)}.")
+    return FORMATS[name.lower()]
+
+
+def _require_panels(drawing: Drawing, path: Path) -> None:
+    mesh = drawing.mesh
+    if not len(mesh):
+        found = "".join(
+            f" Note that {notice.message.removeprefix(f'{path}: ')}" for notice in drawing.notices
+        )
+        raise InputError(
+            f"{path}: there are no panels. Mesh the hull's surface with triangles or "
+            f"quadrilaterals.{found}"
+        )
+    usable = (np.abs(mesh.corners) < _MOST_COORDINATE).all(axis=(1, 2))
+    if not usable.all():
+        raise InputError(
+            f"{path}: panel(s) {some(mesh.numbers[~usable])} have coordinates that are not finite "
+            f"or exceed {_MOST_COORDINATE:g}. Export the mesh again."
+        )
+
+
+def _unfolded(drawing: Drawing, keep: tuple[int, ...]) -> Drawing:
+    mesh = drawing.mesh
+    for axis in sorted(set(drawing.mirrors) - set(keep)):
+        mesh = Mesh.join([mesh, mesh.mirrored(axis)])
+    return Drawing(mesh, keep)
+
+
+def _replace(path: Path, lines: Iterable[str]) -> None:
+    draft = path.parent / f".{path.name}.{os.getpid()}.part"
+    try:
+        with draft.open("w", encoding="ascii", newline="\n") as file:
+            file.writelines(f"{line}\n" for line in lines)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

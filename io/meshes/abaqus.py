@@ -1,0 +1,157 @@
+"""The surface elements of an Abaqus or CalculiX deck, as panels in the assembly's axes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hullwave.io.meshes.abaqus_data import add_elements, add_nodes, nodal_system, placement
+from hullwave.io.meshes.abaqus_keywords import Keyword, read_keywords
+from hullwave.io.meshes.frames import Frame
+from hullwave.io.meshes.lines import cut_short
+from hullwave.io.meshes.nodes import (
+    Network,
+    element_numbers,
+    omissions,
+    polygon,
+    require_few_enough,
+    shared_nodes,
+)
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.notices import Notice, some
+
+_GENERATORS = {
+    *("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"),
+    *("IMPORT", "SYMMETRICMODELGENERATION"),
+}
+_BLOCKS = ("PART", "ASSEMBLY", "INSTANCE")
+_FIELD_WIDTH = 20
+
+
+@dataclass
+class Model:
+    """The keywords of a deck, sorted by where they stand.
+
+    loose: those outside any part or instance.
+    instances: each *INSTANCE with the keywords inside it.
+    """
+
+    loose: list[Keyword] = field(default_factory=list)
+    parts: dict[str, list[Keyword]] = field(default_factory=dict)
+    instances: list[tuple[Keyword, list[Keyword]]] = field(default_factory=list)
+
+
+def read(path: Path) -> Drawing:
+    model = _sorted(read_keywords(path))
+    pieces = list(_placed_networks(model))
+    meshes = [_placed(network.mesh(), frame) for network, frame in pieces]
+    mesh = Mesh.join(meshes)
+    notices = omissions(*(network for network, _ in pieces)) + _assembly_notices(model, mesh)
+    return Drawing(mesh, notices=tuple(notice.about(str(path)) for notice in notices))
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    points, panels = shared_nodes(drawing.mesh)
+    yield from ("** Panel mesh written by Hullwave", "*NODE, NSET=HULL")
+    for number, point in enumerate(points, 1):
+        yield ", ".join([str(number), *map(_fitted, point)])
+    size = 0
+    for number, corners in zip(element_numbers(drawing.mesh), map(polygon, panels), strict=True):
+        if len(corners) != size:
+            size = len(corners)
+            yield f"*ELEMENT, TYPE=S{size}, ELSET=HULL"
+        yield ", ".join(map(str, [number, *corners]))
+
+
+def _sorted(keywords: list[Keyword]) -> Model:
+    model = Model()
+    opened: list[tuple[Keyword, list[Keyword]]] = []
+    for keyword in keywords:
+        if keyword.name in _BLOCKS:
+            if opened and (keyword.name, opened[-1][0].name) != ("INSTANCE", "ASSEMBLY"):
+                raise keyword.line.unexpected(f"*END {opened[-1][0].name}")
+            opened.append((keyword, _open_block(model, keyword)))
+        elif keyword.name.removeprefix("END") in _BLOCKS:
+            if not opened or keyword.name != "END" + opened.pop()[0].name:
+                raise keyword.line.error("this is not the end of the block that is open. Move it.")
+        else:
+            (opened[-1][1] if opened else model.loose).append(keyword)
+    if opened:
+        raise cut_short(opened[-1][0].line, f"the *END {opened[-1][0].name} of this line")
+    return model
+
+
+def _open_block(model: Model, keyword: Keyword) -> list[Keyword]:
+    """The list that gathers the block's keywords."""
+    if keyword.name == "ASSEMBLY":
+        return model.loose
+    if keyword.name == "INSTANCE":
+        model.instances.append((keyword, []))
+        return model.instances[-1][1]
+    name = keyword.label("NAME")
+    if name in model.parts:
+        raise keyword.line.error(f"part {name} is defined twice. Rename one of them.")
+    return model.parts.setdefault(name, [])
+
+
+def _placed_networks(model: Model) -> Iterator[tuple[Network, Frame]]:
+    yield _network(model.loose), Frame()
+    if not model.instances:
+        yield from ((_network(part), Frame()) for part in model.parts.values())
+    panels = 0
+    for instance, own in model.instances:
+        network = _network(_part_of(instance, model) + own)
+        panels += len(network.panels)
+        require_few_enough(instance.line, panels)
+        yield network, placement(instance)
+
+
+def _part_of(instance: Keyword, model: Model) -> list[Keyword]:
+    if "INSTANCE" in instance.parameters:
+        raise instance.line.error("the instance is imported from a result. Write its mesh out.")
+    name = instance.label("PART")
+    if name not in model.parts:
+        raise instance.line.error(f"part {name} is not defined. Add or include it.")
+    return model.parts[name]
+
+
+def _network(keywords: list[Keyword]) -> Network:
+    network, frame = Network(), Frame()
+    for keyword in keywords:
+        if keyword.name == "NODE":
+            add_nodes(network, keyword, frame)
+        elif keyword.name == "ELEMENT":
+            add_elements(network, keyword)
+        elif keyword.name == "SYSTEM":
+            frame = nodal_system(keyword)
+        elif keyword.name in _GENERATORS:
+            raise keyword.line.error(
+                f"*{keyword.name} generates or moves nodes or elements, which is not done here. "
+                "Export a deck that lists them all, as Abaqus/CAE does."
+            )
+    return network
+
+
+def _placed(mesh: Mesh, frame: Frame) -> Mesh:
+    return Mesh(frame.to_global(mesh.corners), mesh.numbers)
+
+
+def _assembly_notices(model: Model, mesh: Mesh) -> list[Notice]:
+    notices = []
+    used = {instance.label("PART") for instance, _ in model.instances}
+    if idle := some(name for name in model.parts if name not in used):
+        if used:
+            message = f"parts with no *INSTANCE were left out: {idle}."
+            notices.append(Notice("unused_parts", message, "note"))
+        else:
+            message = f"there is no *INSTANCE, so these parts were taken as drawn: {idle}."
+            notices.append(Notice("no_assembly", message))
+    if len(set(mesh.numbers.tolist())) < len(mesh):
+        message = "instances share element numbers, so one number may stand for several panels."
+        notices.append(Notice("repeated_numbers", message, "note"))
+    return notices
+
+
+def _fitted(value: float) -> str:
+    """CalculiX reads 20 characters of a field and drops the rest, exponent and all."""
+    forms = (repr(value), *(f"{value:.{digits}g}" for digits in range(16, 11, -1)))
+    return next(form for form in forms if len(form) <= _FIELD_WIDTH)

@@ -1,0 +1,192 @@
+"""WAMIT's low-order geometric data file: a header, then twelve coordinates for each panel."""
+
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from hullwave.io.meshes.lines import (
+    Line,
+    cut_short,
+    filled_lines,
+    is_comment,
+    left_unread,
+    read_rows,
+    starts_with_number,
+    with_decimal_points,
+)
+from hullwave.io.meshes.nodes import require_few_enough, spaced
+from hullwave.solver.arrays import Floats
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.notices import Notice
+
+_GRAVITY = 9.80665
+_METRES_IN = {"feet": 0.3048, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
+
+
+def read(path: Path) -> Drawing:
+    title, *rows = read_rows(path)
+    rows = [title, *with_decimal_points(rows)]
+    scales, symmetry, size = _header(path, rows)
+    notices = _unit_notices(scales)
+    mirrors, count = _mirrors(symmetry), _panel_count(size)
+    coordinates, rest = _plain_panels(rows, size, count) or _free_panels(rows, size, count)
+    return Drawing(Mesh.of(coordinates), mirrors, (*notices, *_after_panels(rest, count)))
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    yield "Panel mesh written by Hullwave"
+    yield f"1.0 {_GRAVITY}   ULEN GRAV"
+    yield f"{int(0 in drawing.mirrors)} {int(1 in drawing.mirrors)}   ISX ISY"
+    yield str(len(drawing.mesh))
+    yield from map(spaced, drawing.mesh.corners.reshape(-1, 3).tolist())
+
+
+def _header(path: Path, rows: list[str]) -> list[Line]:
+    """The three lines of numbers. The first line is the title, whatever it holds."""
+    lines = [line for line in filled_lines(path, rows[1:200], 2) if not is_comment(line)]
+    start = next((index for index, line in enumerate(lines) if starts_with_number(line)), 0)
+    if len(lines) < start + 3:
+        raise cut_short(lines[-1] if lines else Line(path, 1, ""), "the end of the GDF header")
+    return lines[start : start + 3]
+
+
+def _unit_notices(line: Line) -> list[Notice]:
+    """ULEN only scales WAMIT's output, but GRAV gives away the unit of the coordinates."""
+    values = line.numbers()
+    if len(values) < 2:
+        raise line.unexpected("ULEN and GRAV, after a title on line 1")
+    length, gravity = values[:2]
+    if length < 0:
+        raise line.error(
+            "a negative ULEN marks an old WAMIT list of bodies (GGDF), not a mesh. "
+            "Give each GDF file that it lists as a body of its own."
+        )
+    if abs(gravity / _GRAVITY - 1) < 0.03:
+        return []
+    advice = "is not gravity in m/s². If the coordinates are not in metres, set the body's `scale`"
+    for unit, metres in _METRES_IN.items():
+        if abs(gravity * metres / _GRAVITY - 1) < 0.03:
+            advice = f"says that the coordinates are in {unit}. Set `scale = {metres}` for the body"
+    return [line.warning("mesh_units", f"GRAV = {gravity:g} {advice}; they were not converted.")]
+
+
+def _mirrors(line: Line) -> tuple[int, ...]:
+    flags = line.numbers()
+    if len(flags) != 2 or not set(flags) <= {-1, 0, 1}:
+        raise line.unexpected("ISX and ISY, each 0 or 1, after a title line and ULEN and GRAV")
+    if -1 in flags:
+        raise line.error(
+            "ISX or ISY = -1 puts the body beside a reflecting wall, which is not modelled. "
+            "Write 0 to solve the body in open water."
+        )
+    return tuple(axis for axis, flag in enumerate(flags) if flag)
+
+
+def _panel_count(line: Line) -> int:
+    if len(line.numbers()) == 2:
+        raise line.error(
+            "NPATCH and IGDEF mark a higher-order GDF file, which describes patches, not panels. "
+            "Export a low-order mesh; WAMIT writes one when ILOWGDF is set."
+        )
+    [count] = line.integers(1, "the number of panels")
+    if count < 1:
+        raise line.error(f"the file declares no panels ({count}). Correct the count.")
+    require_few_enough(line, count)
+    return count
+
+
+def _plain_panels(rows: list[str], size: Line, count: int) -> tuple[Floats, list[Line]] | None:
+    """The coordinates and the lines after them, quickly, if each line is a vertex or a panel."""
+    width = len(rows[size.number].split()) if size.number < len(rows) else 0
+    if width not in (3, 12):
+        return None
+    end = size.number + 12 * count // width
+    try:
+        table = np.loadtxt(rows[size.number : end], comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if table.size != 12 * count or not np.isfinite(table).all():
+        return None
+    return table, filled_lines(size.path, rows[end:], end + 1)
+
+
+def _free_panels(rows: list[str], size: Line, count: int) -> tuple[Floats, list[Line]]:
+    """The coordinates and the lines after them, in any layout.
+
+    One value lost or added would shift all that follow, so each line must hold whole vertices,
+    or else the total must be exact.
+    """
+    lines = filled_lines(size.path, rows[size.number :], size.number + 1)
+    lines = [line for line in lines if not is_comment(line)]
+    if not lines:
+        raise cut_short(size, "the first panel")
+    values = [line.numbers() for line in lines]
+    if used := _unbroken_run(values, count):
+        return np.array(list(chain.from_iterable(values[:used]))), lines[used:]
+    coordinates, used = _whole_vertices(lines, values, count)
+    if len(coordinates) > 12 * count:
+        raise lines[used - 1].error(f"the line runs on past panel {count:,}. Correct the count.")
+    if len(lines) > used and len(values[used]) > 1 and "." not in lines[0].text:
+        _refuse_split_decimals(lines[0])
+    return np.array(coordinates), lines[used:]
+
+
+def _unbroken_run(values: list[list[float]], count: int) -> int:
+    """How many lines hold exactly the panels' coordinates, or 0 if that is in doubt."""
+    surplus = sum(map(len, values)) - 12 * count
+    # A last line of 0 is the dipole count, and must not stand in for a lost coordinate.
+    closed = values[-1] == [0] and (surplus == 1 or len(values[0]) > 1)
+    return len(values) - closed if surplus == closed and all(values) else 0
+
+
+def _whole_vertices(
+    lines: list[Line], values: list[list[float]], count: int
+) -> tuple[list[float], int]:
+    """The coordinates and how many lines they take. Each panel may end with its own number."""
+    coordinates: list[float] = []
+    label: float | None = None
+    for used, (line, row) in enumerate(zip(lines, values, strict=True), 1):
+        first = len(coordinates) < 12
+        coordinates += row[: len(row) // 3 * 3]
+        ends_panel = len(coordinates) % 12 == 0
+        if first and ends_panel and len(row) % 3 == 1 and row[-1].is_integer() and row[-1] > 0:
+            label = row[-1]
+        elif len(row) < 3 or len(row) % 3 != (ends_panel and label is not None):
+            raise line.unexpected("x, y and z of whole vertices")
+        elif len(row) % 3 and (row[-1] == label or not row[-1].is_integer()):
+            raise line.unexpected("x, y and z, then the number of the panel")
+        if len(coordinates) >= 12 * count:
+            return coordinates, used
+    raise lines[-1].error(
+        f"the file ends after {len(coordinates) // 12:,} of the {count:,} panels that it "
+        "declares. Correct the count, or copy the file again if it is cut short."
+    )
+
+
+def _refuse_split_decimals(line: Line) -> None:
+    if "," in line.text:
+        raise line.error(
+            "there are more values than the panels need, and none here has a decimal point. "
+            "If some of the commas are decimal commas, write points for them."
+        )
+
+
+def _after_panels(rest: list[Line], count: int) -> list[Notice]:
+    """Like WAMIT, read no further than the count. A lone number there counts dipole panels."""
+    rest = [line for line in rest if not is_comment(line)]
+    values = rest[0].numbers() if rest else []
+    if len(values) == 1:
+        if rest[0].integers(1, "the number of dipole panels") != [0]:
+            raise rest[0].error(
+                f"the file has {values[0]:g} dipole panels (thin plates), which cannot be solved "
+                "yet. Mesh both faces of the plates, or remove the dipole panels."
+            )
+        rest = rest[1:]
+    elif sum(len(line.numbers()) // 3 for line in rest) % 4:
+        raise rest[0].error(
+            f"what follows the {count:,} declared panels is not whole panels, so a vertex before "
+            "it may be repeated or lost. Check that every panel has four."
+        )
+    return left_unread(rest, f"the {count:,} panels that the header declares")

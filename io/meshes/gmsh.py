@@ -1,0 +1,156 @@
+"""Gmsh's MSH files, versions 2 and 4.1, ASCII and binary.
+
+meshio is not used: it drops the element numbers, and takes an undefined node for the last one.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from hullwave.io.meshes.gmsh_sections import BinarySection, Section, TextSection
+from hullwave.io.meshes.lines import Line, read_lines
+from hullwave.io.meshes.nodes import (
+    Network,
+    element_numbers,
+    omissions,
+    polygon,
+    shared_nodes,
+    spaced,
+)
+from hullwave.io.text import read_bytes
+from hullwave.solver.mesh.panels import Drawing
+from hullwave.solver.notices import InputError
+
+# For each shape, the number of nodes of each of Gmsh's element types. Corners come first.
+_SHAPES = {
+    "point": {15: 1},
+    "line": {1: 2, 8: 3, 26: 4, 27: 5, 28: 6},
+    "triangle": {2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21},
+    "quadrangle": {3: 4, 10: 9, 16: 8, 36: 16, 37: 25, 38: 36, 39: 12},
+    "tetrahedron": {4: 4, 11: 10, 29: 20, 30: 35, 31: 56},
+    "hexahedron": {5: 8, 12: 27, 17: 20, 92: 64},
+    "prism": {6: 6, 13: 18, 18: 15},
+    "pyramid": {7: 5, 14: 14, 19: 13},
+}
+_TYPES = {kind: (shape, size) for shape, sizes in _SHAPES.items() for kind, size in sizes.items()}
+_CORNERS = {"triangle": 3, "quadrangle": 4}
+_BINARY_HEADER = re.compile(rb"\$MeshFormat\r?\n(\S+) 1 (\d+)\r?\n(....)", re.DOTALL)
+
+
+def read(path: Path) -> Drawing:
+    version, nodes, elements = _sections(path)
+    network = Network()
+    if version == "4.1":
+        _read_node_blocks(nodes, network)
+        _read_element_blocks(elements, network)
+    else:
+        _read_node_list(nodes, network)
+        _read_element_list(elements, network)
+    nodes.finish()
+    elements.finish()
+    notes = tuple(note.about(str(path)) for note in omissions(network))
+    return Drawing(network.mesh(), notices=notes)
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    """Version 2.2 in ASCII, which the most programs read."""
+    points, panels = shared_nodes(drawing.mesh)
+    yield from ("$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(points)))
+    yield from (f"{number} {spaced(point)}" for number, point in enumerate(points, 1))
+    yield from ("$EndNodes", "$Elements", str(len(panels)))
+    for number, corners in zip(element_numbers(drawing.mesh), map(polygon, panels), strict=True):
+        yield spaced([number, 2 if len(corners) == 3 else 3, 2, 1, 1, *corners])
+    yield "$EndElements"
+
+
+def _sections(path: Path) -> tuple[str, Section, Section]:
+    """The version, the nodes and the elements."""
+    data = read_bytes(path)
+    if header := _BINARY_HEADER.match(data):
+        line = Line(path, 2, header[1].decode("latin-1"))
+        if header[2] != b"8" or header[3] != (1).to_bytes(4, "little"):
+            raise line.error("only 64-bit little-endian binary is read. Save the mesh as ASCII.")
+        version = _version(line)
+        return version, BinarySection(path, data, "Nodes"), BinarySection(path, data, "Elements")
+    lines = read_lines(path)
+    marks = [(line.text.strip().lower(), at) for at, line in enumerate(lines) if "$" in line.text]
+    if "$meshformat" not in dict(marks):
+        raise InputError(
+            f"{path}: has no $MeshFormat, so it is not a Gmsh mesh of version 2 or 4.1 (Fluent "
+            "and GiD also use .msh). Save it from Gmsh, or as STL."
+        )
+    heading, nodes, elements = (
+        TextSection(lines, marks, name) for name in ("MeshFormat", "Nodes", "Elements")
+    )
+    return _version(heading.next_line()), nodes, elements
+
+
+def _version(line: Line) -> str:
+    version = line.text.split()[0]
+    if version not in ("2", "2.0", "2.1", "2.2", "4.1"):
+        raise line.error(f"MSH version {version} is not read. Save the mesh as 4.1 or 2.2.")
+    return version
+
+
+def _read_node_list(section: Section, network: Network) -> None:
+    for line, (number, *point) in section.records(section.count(), "iddd"):
+        network.add_node(line, number, point)
+
+
+def _read_node_blocks(section: Section, network: Network) -> None:
+    _, (blocks, *_) = section.record("QQQQ")
+    for _ in range(blocks):
+        _, (dimension, _, parametric, count) = section.record("iiiQ")
+        numbers = [number for _, [number] in section.records(count, "Q")]
+        points = section.records(count, "ddd" + "d" * (min(dimension, 3) if parametric else 0))
+        for number, (line, point) in zip(numbers, points, strict=True):
+            network.add_node(line, number, point[:3])
+
+
+def _read_element_blocks(section: Section, network: Network) -> None:
+    _, (blocks, *_) = section.record("QQQQ")
+    for _ in range(blocks):
+        header, (_, _, kind, count) = section.record("iiiQ")
+        shape, size = _element_type(header, kind)
+        for line, (number, *nodes) in section.records(count, "Q" * (1 + size)):
+            _add_element(network, line, number, shape, nodes)
+
+
+def _read_element_list(section: Section, network: Network) -> None:
+    remaining = section.count()
+    if isinstance(section, TextSection):
+        for _ in range(remaining):
+            _add_listed_element(network, section.next_line())
+        return
+    while remaining > 0:
+        header, (kind, count, tags) = section.record("IIH2x")
+        shape, size = _element_type(header, kind)
+        for line, (number, *rest) in section.records(count, f"{1 + tags + size}i"):
+            _add_element(network, line, number, shape, rest[tags:])
+        remaining -= count
+
+
+def _add_listed_element(network: Network, line: Line) -> None:
+    wanted = "an element's number, type, tags and nodes"
+    values = line.whole(line.numbers(), wanted)
+    if len(values) < 4:
+        raise line.unexpected(wanted)
+    number, kind, tags, *rest = values
+    shape, size = _element_type(line, kind)
+    if tags < 0 or len(rest) != tags + size:
+        raise line.unexpected(wanted)
+    _add_element(network, line, number, shape, rest[tags:])
+
+
+def _element_type(line: Line, kind: int) -> tuple[str, int]:
+    if kind not in _TYPES:
+        raise line.error(f"element type {kind} is not read. Mesh with Mesh.ElementOrder = 1.")
+    return _TYPES[kind]
+
+
+def _add_element(network: Network, line: Line, number: int, shape: str, nodes: list[int]) -> None:
+    if corners := _CORNERS.get(shape):
+        network.add_panel(line, number, nodes[:corners])
+        network.curved += len(nodes) > corners
+    else:
+        network.others[shape] += 1

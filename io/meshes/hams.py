@@ -1,0 +1,80 @@
+"""HAMS's hull and waterplane files (.pnl): counts, numbered nodes, and numbered panels."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from hullwave.io.meshes.lines import (
+    Line,
+    filled_lines,
+    left_unread,
+    read_rows,
+    starts_with_number,
+    with_decimal_points,
+)
+from hullwave.io.meshes.nodes import Network, polygon, require_few_enough, shared_nodes, spaced
+from hullwave.solver.mesh.panels import Drawing
+from hullwave.solver.notices import InputError
+
+_HEADER = "the numbers of panels and nodes, then X-symmetry and Y-symmetry (0 or 1)"
+_NODE = "a node's number, x, y and z"
+_PANEL = "a panel's number, its number of vertices (3 or 4), and their nodes"
+
+
+def read(path: Path) -> Drawing:
+    lines = filled_lines(path, with_decimal_points(read_rows(path)))
+    data = [line for line in lines if starts_with_number(line)]
+    if not data:
+        raise InputError(f"{path}: holds no numbers, so it is no HAMS mesh. Check the file.")
+    header, *body = data
+    panels, nodes, mirrors = _header(header)
+    if len(body) < nodes + panels:
+        raise header.error(
+            f"the file declares {nodes:,} nodes and {panels:,} panels, but only {len(body):,} "
+            "rows follow. Correct the counts, or copy the file again if it is cut short."
+        )
+    network = _network(body[:nodes], body[nodes : nodes + panels])
+    unread = left_unread(body[nodes + panels :], f"the {panels:,} panels that the header declares")
+    return Drawing(network.mesh(), mirrors, tuple(unread))
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    """HAMS skips its captions by counting lines, so the empty ones matter."""
+    points, panels = shared_nodes(drawing.mesh)
+    yield from ("-------------- Hull Mesh File --------------", "")
+    yield "# Number of Panels, Nodes, X-Symmetry and Y-Symmetry"
+    yield spaced([len(panels), len(points), int(0 in drawing.mirrors), int(1 in drawing.mirrors)])
+    yield from ("", "#Start Definition of Node Coordinates")
+    yield from (f"{number} {spaced(point)}" for number, point in enumerate(points, 1))
+    yield from ("#End Definition of Node Coordinates", "", "#Start Definition of Node Relations")
+    for number, corners in enumerate(map(polygon, panels), 1):
+        yield spaced([number, len(corners), *corners])
+    yield "#End Definition of Node Relations"
+
+
+def _header(line: Line) -> tuple[int, int, tuple[int, ...]]:
+    """The numbers of panels and nodes, and the mirrors. X-symmetry is the plane x = 0."""
+    panels, nodes, *flags = line.integers(4, _HEADER)
+    if min(panels, nodes) < 0 or not set(flags) <= {0, 1}:
+        raise line.unexpected(_HEADER)
+    require_few_enough(line, panels)
+    return panels, nodes, tuple(axis for axis, flag in enumerate(flags) if flag)
+
+
+def _network(node_lines: list[Line], panel_lines: list[Line]) -> Network:
+    network = Network()
+    for line in node_lines:
+        number, *point = line.exactly(4, _NODE)
+        network.add_node(line, line.whole([number], _NODE)[0], point)
+    for line in panel_lines:
+        network.add_panel(line, *_panel(line))
+    return network
+
+
+def _panel(line: Line) -> tuple[int, list[int]]:
+    values = line.whole(line.numbers(), _PANEL)
+    # Some writers fill a triangle's fourth column with 0 or with one of its nodes.
+    if len(values) == 6 and values[1] == 3 and values[5] in (0, *values[2:5]):
+        values.pop()
+    if len(values) not in (5, 6) or values[1] != len(values) - 2:
+        raise line.unexpected(_PANEL)
+    return values[0], values[2:]

@@ -1,0 +1,171 @@
+"""Lines of a mesh file that know where they came from, and the numbers on them."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hullwave.io.text import read_text
+from hullwave.solver.notices import InputError, Notice
+
+# What word processors and web pages leave in pasted numbers.
+_TYPOGRAPHY = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+_NUMBER_START = re.compile(r"""[\s"']*[-+]?(\.?\d|(nan|inf|infinity)\b)""", re.IGNORECASE)
+_BLANKS = re.compile(r"""[\s;"']+""")
+_COMMENT = re.compile(r"[!#]")
+_INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_ONE_COMMA = re.compile(r"[-+]?[\d.]*\d,\d[\d.]*([eEdD][-+]?\d+)?,?")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Line(NamedTuple):
+    """One line of a file; `number` counts from 1, and is 0 in binary data."""
+
+    path: Path
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.number}" if self.number else str(self.path)
+
+    @property
+    def quoted(self) -> str:
+        return repr(" ".join(self.text.split())[:60])
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.place}: {message}")
+
+    def warning(self, code: str, message: str) -> Notice:
+        return Notice(code, message).about(self.place)
+
+    def unexpected(self, wanted: str) -> InputError:
+        return self.error(f"expected {wanted}, but found {self.quoted}. Correct the line.")
+
+    def real(self, word: str) -> float:
+        """A finite number on this line, which may have Fortran's D for an exponent."""
+        try:
+            value = float(word.lower().replace("d", "e"))
+        except ValueError:
+            remedy = "Write a decimal point for the comma." if "," in word else "Correct it."
+            raise self.error(f"{word.strip()[:40]!r} is not a number. {remedy}") from None
+        if not math.isfinite(value):
+            raise self.error(f"{word.strip()!r} is not a finite number. Export the mesh again.")
+        return value
+
+    def integer(self, word: str) -> int:
+        try:
+            return int(word)
+        except ValueError:
+            found = repr(word.strip()[:40]) if word.strip() else "an empty field"
+            raise self.error(
+                f"expected a whole number, but found {found}. Check the fields and separators."
+            ) from None
+
+    def numbers(self) -> list[float]:
+        """The numbers that the line starts with; the words after them are a comment."""
+        try:
+            values = list(map(float, self.text.split()))
+            if math.isfinite(sum(values)):
+                return values
+        except ValueError:
+            pass
+        words = _numeric_words(self.text)
+        if unclear := _lone_commas(words):
+            raise self.error(
+                f"the comma in {unclear[0]!r} could separate values, decimals or thousands. "
+                "Write decimal points, and no thousands separators."
+            )
+        return [self.real(part) for word in words for part in word.split(",") if part]
+
+    def exactly(self, count: int, wanted: str) -> list[float]:
+        values = self.numbers()
+        if len(values) != count:
+            raise self.unexpected(wanted)
+        return values
+
+    def whole(self, values: Sequence[float], wanted: str) -> list[int]:
+        """Numbers from this line that must be integers."""
+        integers = list(map(int, values))
+        if integers != list(values):
+            raise self.unexpected(wanted)
+        return integers
+
+    def integers(self, count: int, wanted: str) -> list[int]:
+        return self.whole(self.exactly(count, wanted), wanted)
+
+
+def read_rows(path: Path) -> list[str]:
+    """The text of every line."""
+    text = read_text(path)
+    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).split("\n")
+
+
+def filled_lines(path: Path, rows: Sequence[str], first: int = 1) -> list[Line]:
+    """The rows that hold anything; a spreadsheet saves an empty one as separators alone."""
+    return [
+        Line(path, number, row)
+        for number, row in enumerate(rows, first)
+        if row.strip().strip(" \t,;")
+    ]
+
+
+def read_lines(path: Path) -> list[Line]:
+    return filled_lines(path, read_rows(path))
+
+
+def starts_with_number(line: Line) -> bool:
+    return _NUMBER_START.match(line.text.lstrip(",;")) is not None
+
+
+def is_comment(line: Line) -> bool:
+    return _COMMENT.match(line.text.lstrip()) is not None
+
+
+def with_decimal_points(rows: list[str]) -> list[str]:
+    """The rows of a blank-separated file, with its decimal commas, if it has them, as points.
+
+    It has them if no number has a decimal point and some comma can be nothing else.
+    """
+    if "," not in "".join(rows) or any(_has_decimal_point(row) for row in rows):
+        return rows
+    commas = (word for row in rows for word in _lone_commas(_numeric_words(row)))
+    if all(_THOUSANDS.fullmatch(word) or word.endswith(",") for word in commas):
+        return rows
+    return [_INNER_COMMA.sub(".", row) for row in rows]
+
+
+def left_unread(lines: Sequence[Line], after: str) -> list[Notice]:
+    """A warning of the lines that follow the end of the data, if there are any."""
+    if not lines:
+        return []
+    message = f"{len(lines):,} line(s) after {after} were not read. Check that no panel is lost."
+    return [lines[0].warning("unread_lines", message)]
+
+
+def cut_short(last: Line, missing: str) -> InputError:
+    return last.error(f"the file ends before {missing}. It is cut short: export or copy it again.")
+
+
+def _numeric_words(text: str) -> list[str]:
+    words = []
+    for word in _BLANKS.split(_COMMENT.split(text, maxsplit=1)[0]):
+        # A comment may follow a comma with no blank between them.
+        numeric, *comment = re.split(r",(?!nan|inf)(?=[a-z(])", word, maxsplit=1, flags=re.I)
+        if numeric.strip(","):
+            if not _NUMBER_START.match(numeric.lstrip(",")):
+                break
+            words.append(numeric)
+        if comment:
+            break
+    return words
+
+
+def _lone_commas(words: list[str]) -> list[str]:
+    """Words such as 1,5 on a line where blanks, too, separate numbers."""
+    return [word for word in words if _ONE_COMMA.fullmatch(word)] if len(words) > 1 else []
+
+
+def _has_decimal_point(row: str) -> bool:
+    return "." in row and any(re.search(r"\.\d", word) for word in _numeric_words(row))

@@ -1,0 +1,152 @@
+"""The shell elements of a Nastran deck, as panels in the basic coordinate system."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from hullwave.io.meshes.frames import Frame, Kind, axes_along
+from hullwave.io.meshes.nastran_cards import Card, read_deck
+from hullwave.io.meshes.nodes import Network, element_numbers, omissions, polygon, shared_nodes
+from hullwave.solver.arrays import Floats
+from hullwave.solver.mesh.panels import Drawing
+
+_CORNERS = {"CQUAD4": 4, "CQUAD8": 4, "CQUADR": 4, "CTRIA3": 3, "CTRIA6": 3, "CTRIAR": 3}
+_CURVED = {"CQUAD8", "CTRIA6"}
+# Any other card that starts with C is an element, save these.
+_NO_ELEMENT = re.compile(r"[^C]|CORD|CEND|CSET|CSUP|CREEP|CLOAD|CYAX|CYJOIN|CYSUP|CONV|CAMPBLL")
+_RIGID = re.compile(r"RBE\d|RBAR|RROD|RTRPLT|RSPLINE")
+_GENERATORS = {"EGRID", "GRIDG", "GRIDU", "CGEN", "SPCG"}
+_KINDS: dict[str, Kind] = {"R": "rectangular", "C": "cylindrical", "S": "spherical"}
+
+
+def read(path: Path) -> Drawing:
+    cards, notices = read_deck(path)
+    network = Network()
+    positions = Positions(cards)
+    for card in cards:
+        if card.name == "GRID":
+            network.add_node(card.line, card.integer(0), positions.of_grid(card))
+        else:
+            _add_element(network, card)
+    notes = [note.about(str(path)) for note in omissions(network)]
+    return Drawing(network.mesh(), notices=(*notices, *notes))
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    """Geometry alone, with nodes in large free fields: fixed ones hold too few digits."""
+    points, panels = shared_nodes(drawing.mesh)
+    yield from ("$ Panel mesh written by Hullwave", "BEGIN BULK")
+    for number, (x, y, z) in enumerate(points, 1):
+        yield from (f"GRID*,{number},,{_real(x)},{_real(y)}", f"*,{_real(z)}")
+    for number, corners in zip(element_numbers(drawing.mesh), map(polygon, panels), strict=True):
+        name = "CTRIA3" if len(corners) == 3 else "CQUAD4"
+        yield ",".join(map(str, [name, number, 1, *corners]))
+    yield "ENDDATA"
+
+
+class Positions:
+    """Places GRID cards through coordinate systems that rest on other systems and on GRIDs."""
+
+    def __init__(self, cards: list[Card]) -> None:
+        self._grids = {card.integer(0): card for card in cards if card.name == "GRID"}
+        defaults = [card.integer(1, 0) for card in cards if card.name == "GRDSET"]
+        self._default_system = defaults[-1] if defaults else 0
+        self._systems = _system_cards(cards)
+        self._frames = {0: Frame()}
+        self._pending: set[int] = set()
+
+    def of_grid(self, card: Card) -> list[float]:
+        _require_aligned_grid(card)
+        system = card.integer(1, self._default_system)
+        point = card.point(2)
+        return self._frame(system, card).to_global(point).tolist() if system else point
+
+    def _frame(self, number: int, user: Card) -> Frame:
+        if number not in self._frames:
+            if number not in self._systems:
+                raise user.line.error(
+                    f"coordinate system {number} is not defined. Add its CORD1 or CORD2 card."
+                )
+            if number in self._pending or len(self._pending) > 100:
+                raise user.line.error(
+                    f"coordinate system {number} rests on itself or on too many others. "
+                    "Define it in the basic system."
+                )
+            self._pending.add(number)
+            self._frames[number] = self._defined_by(self._systems[number])
+            self._pending.remove(number)
+        return self._frames[number]
+
+    def _defined_by(self, card: Card) -> Frame:
+        """Three points: the origin, one on the z axis, and one in the xz plane."""
+        card.require_clear_tabs()
+        origin, on_z, in_xz = self._defining_points(card)
+        z_x_y = axes_along(card.line, on_z - origin, in_xz - origin)
+        return Frame(origin, z_x_y[[1, 2, 0]], _KINDS[card.name[-1]])
+
+    def _defining_points(self, card: Card) -> Floats:
+        if card.name.startswith("CORD1"):
+            grids = [self._grid(card.integer(index), card) for index in (1, 2, 3)]
+            return Frame().to_global([self.of_grid(grid) for grid in grids])
+        if len(card.fields) <= 8:
+            raise card.line.error(f"{card.name} lacks its third point. Add the continuation.")
+        reference = self._frame(card.integer(1, 0), card)
+        return reference.to_global([card.point(first) for first in (2, 5, 8)])
+
+    def _grid(self, number: int, user: Card) -> Card:
+        if number not in self._grids:
+            raise user.line.error(f"{user.name} uses node {number}, which is not defined. Add it.")
+        return self._grids[number]
+
+
+def _system_cards(cards: list[Card]) -> dict[int, Card]:
+    systems: dict[int, Card] = {}
+    for card in _each_system(cards):
+        known = systems.setdefault(card.integer(0), card)
+        if (known.name, " ".join(known.fields).split()) != (
+            card.name,
+            " ".join(card.fields).split(),
+        ):
+            raise card.line.error(
+                f"coordinate system {card.integer(0)} is defined twice, first at "
+                f"{known.line.place}. Renumber or remove one of them."
+            )
+    return systems
+
+
+def _each_system(cards: list[Card]) -> Iterator[Card]:
+    """One CORD1 card may define two systems."""
+    for card in cards:
+        if card.name.startswith("CORD") and re.fullmatch(r"CORD[12][RCS]", card.name):
+            yield card
+            if card.name.startswith("CORD1") and card.word(4):
+                yield card._replace(fields=card.fields[4:])
+
+
+def _require_aligned_grid(card: Card) -> None:
+    """Shifted fields, or 1,5 taken for two of them, push coordinates into CD and PS."""
+    card.require_clear_tabs()
+    card.integer(5, 0)
+    if card.word(5) and "," in card.line.text and "." not in "".join(card.fields):
+        raise card.line.error(
+            "the coordinates have no decimal points, and more fields follow them. "
+            "Write each with a point, not a decimal comma."
+        )
+
+
+def _add_element(network: Network, card: Card) -> None:
+    if corners := _CORNERS.get(card.name):
+        card.require_clear_tabs()
+        nodes = [card.integer(index) for index in range(2, 2 + corners)]
+        network.add_panel(card.line, card.integer(0), nodes)
+        network.curved += card.name in _CURVED
+    elif card.name in _GENERATORS:
+        raise card.line.error(f"{card.name} generates a mesh, which is not done. Write it out.")
+    elif _RIGID.match(card.name) or not _NO_ELEMENT.match(card.name):
+        network.others[card.name] += 1
+
+
+def _real(value: float) -> str:
+    """Nastran tells a real from an integer by the decimal point."""
+    text = repr(value).upper()
+    return text if "." in text else text.replace("E", ".E")

@@ -1,0 +1,139 @@
+"""Nemoh's mesh files: the solver's node and panel tables, and the input of its mesher."""
+
+from collections.abc import Iterator
+from itertools import dropwhile, takewhile
+from pathlib import Path
+
+import numpy as np
+
+from hullwave.io.meshes.lines import (
+    Line,
+    cut_short,
+    filled_lines,
+    is_comment,
+    left_unread,
+    read_rows,
+    starts_with_number,
+    with_decimal_points,
+)
+from hullwave.io.meshes.nodes import Network, require_few_enough, shared_nodes, spaced
+from hullwave.solver.mesh.panels import Drawing, Mesh
+from hullwave.solver.notices import InputError, Notice
+
+_NODE = "a node's number, x, y and z"
+_PANEL = "the four node numbers of a panel"
+
+
+def read(path: Path) -> Drawing:
+    lines = data_lines(path, read_rows(path))
+    if not lines:
+        raise InputError(f"{path}: holds no numbers, so it is no Nemoh mesh. Check the file.")
+    return _mesher_input(lines) if len(lines[0].numbers()) == 1 else _solver_mesh(lines)
+
+
+def write(drawing: Drawing) -> Iterator[str]:
+    points, panels = shared_nodes(drawing.mesh)
+    yield f"2 {int(1 in drawing.mirrors)}"
+    yield from (f"{number} {spaced(point)}" for number, point in enumerate(points, 1))
+    yield "0 0.0 0.0 0.0"
+    yield from map(spaced, panels)
+    yield "0 0 0 0"
+
+
+def data_lines(path: Path, rows: list[str]) -> list[Line]:
+    """The lines from the first number on, without comments."""
+    lines = filled_lines(path, with_decimal_points(rows))
+    data = dropwhile(lambda line: not starts_with_number(line), lines)
+    return [line for line in data if not is_comment(line)]
+
+
+def _solver_mesh(lines: list[Line]) -> Drawing:
+    """`2 ISYM`, numbered nodes, a row of zeros, panels, and another row of zeros."""
+    header, *body = lines
+    if header.numbers() not in ([2, 0], [2, 1]):
+        raise header.unexpected("Nemoh's header, '2 0' or '2 1'")
+    network = Network()
+    nodes = _read_nodes(body, network)
+    if nodes == len(body):
+        raise cut_short(lines[-1], "the row of zeros that closes the nodes")
+    panels = _read_panels(body[nodes + 1 :], network)
+    notices = _numbering_notices(header, network) + _end_notices(lines, nodes + panels + 2)
+    return Drawing(network.mesh(), (1,) if header.numbers()[1] else (), tuple(notices))
+
+
+def _table(lines: list[Line]) -> Iterator[tuple[Line, list[float]]]:
+    """The rows before the next row of zeros."""
+    rows = ((line, line.numbers()) for line in lines)
+    return takewhile(lambda row: not row[1] or any(row[1]), rows)
+
+
+def _read_nodes(lines: list[Line], network: Network) -> int:
+    count = 0
+    for line, values in _table(lines):
+        if len(values) != 4 or values[0] < 1 or not values[0].is_integer():
+            raise line.unexpected(_NODE)
+        network.add_node(line, int(values[0]), values[1:])
+        count += 1
+    return count
+
+
+def _read_panels(lines: list[Line], network: Network) -> int:
+    for number, (line, values) in enumerate(_table(lines), 1):
+        if len(values) != 4:
+            raise line.unexpected(_PANEL)
+        network.add_panel(line, number, line.whole(values, _PANEL))
+    return len(network.panels)
+
+
+def _numbering_notices(header: Line, network: Network) -> list[Notice]:
+    if list(network.nodes) == list(range(1, len(network.nodes) + 1)):
+        return []
+    message = (
+        "the nodes are not numbered 1, 2, 3, … Panels were joined by the numbers as written, "
+        "whereas Nemoh counts rows. Check the shape."
+    )
+    return [Notice("node_numbers", message).about(str(header.path))]
+
+
+def _end_notices(lines: list[Line], end: int) -> list[Notice]:
+    """`end` is where the closing row of zeros should be; real files sometimes lack it."""
+    if end < len(lines):
+        return left_unread(lines[end + 1 :], "the closing row of zeros")
+    message = "no row of zeros closes the panels. Check that the file is not cut short."
+    return [lines[-1].warning("missing_end", message)]
+
+
+def _mesher_input(lines: list[Line]) -> Drawing:
+    """The node count, the panel count, unnumbered nodes, and panels."""
+    if len(lines) < 2:
+        raise cut_short(lines[0], "the number of panels")
+    [nodes] = lines[0].integers(1, "the number of nodes")
+    [panels] = lines[1].integers(1, "the number of panels")
+    require_few_enough(lines[1], panels)
+    if min(nodes, panels) < 1 or len(lines) != 2 + nodes + panels:
+        raise lines[0].error(
+            f"the file declares {nodes:,} nodes and {panels:,} panels, but {len(lines) - 2:,} "
+            "lines follow. Correct the counts, or copy the file again if it is cut short."
+        )
+    network = Network()
+    for number, line in enumerate(lines[2 : 2 + nodes], 1):
+        network.add_node(line, number, line.exactly(3, "a node's x, y and z"))
+    for number, line in enumerate(lines[2 + nodes :], 1):
+        network.add_panel(line, number, line.integers(4, _PANEL))
+    return _with_evident_symmetry(network.mesh(), lines[0].path)
+
+
+def _with_evident_symmetry(mesh: Mesh, path: Path) -> Drawing:
+    """The mesher is told of symmetry in another file, so only the shape can tell here."""
+    y = mesh.corners[:, :, 1]
+    tolerance = 1e-6 * np.abs(mesh.corners).max()
+    if y.min() < -tolerance and y.max() > tolerance:
+        return Drawing(mesh)
+    on_plane = np.abs(y) <= tolerance
+    if not on_plane.any() or on_plane.all(axis=1).any():
+        raise InputError(
+            f"{path}: this input of Nemoh's mesher lies on one side of y = 0, and does not say "
+            "whether it is half of a body. Use the .dat file that the mesher makes from it."
+        )
+    message = "the mesh ends at y = 0, so it was taken as half of a symmetric body."
+    return Drawing(mesh, (1,), (Notice("assumed_symmetry", message).about(str(path)),))

@@ -1,0 +1,108 @@
+"""Meshes as numbered nodes and the panels that join them, which is how most formats hold them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hullwave.io.meshes.lines import Line
+from hullwave.solver.mesh.panels import MOST_PANELS, Mesh
+from hullwave.solver.notices import Notice, some
+
+Point = Sequence[float]
+
+
+@dataclass
+class Network:
+    """The nodes and panels of a file, gathered in any order.
+
+    others: how many elements of each kind are no panels.
+    curved: how many panels had mid-side nodes.
+    """
+
+    nodes: dict[int, Point] = field(default_factory=dict)
+    panels: dict[int, tuple[Line, Sequence[int]]] = field(default_factory=dict)
+    others: Counter[str] = field(default_factory=Counter)
+    curved: int = 0
+
+    def add_node(self, line: Line, number: int, point: Point) -> None:
+        """Included files often repeat the nodes they share, so an exact repeat is let pass."""
+        known = self.nodes.setdefault(number, point)
+        if known is not point and list(known) != list(point):
+            raise line.error(
+                f"node {number} is defined twice, at {tuple(known)} and at {tuple(point)}. "
+                "Renumber one of them."
+            )
+
+    def add_panel(self, line: Line, number: int, corners: Sequence[int]) -> None:
+        """`corners` are the numbers of three or four nodes."""
+        if number in self.panels:
+            raise line.error(
+                f"element {number} is defined twice, first at {self.panels[number][0].place}. "
+                "Renumber or remove one of them."
+            )
+        if not 0 <= number < 2**63:
+            raise line.error(f"{number} cannot be the number of an element. Renumber it.")
+        require_few_enough(line, len(self.panels) + 1)
+        self.panels[number] = (line, corners if len(corners) == 4 else [*corners, corners[-1]])
+
+    def mesh(self) -> Mesh:
+        rows = {number: row for row, number in enumerate(self.nodes)}
+        try:
+            chosen = [rows[node] for _, corners in self.panels.values() for node in corners]
+        except KeyError as error:
+            [node] = error.args
+            number, (line, _) = next(item for item in self.panels.items() if node in item[1][1])
+            raise line.error(
+                f"element {number} uses node {node}, which is not defined. "
+                "Add the node, or export the whole mesh again."
+            ) from None
+        points = np.array(list(self.nodes.values()), dtype=float).reshape(-1, 3)
+        return Mesh(points[chosen].reshape(-1, 4, 3), np.array(list(self.panels), dtype=np.int64))
+
+
+def require_few_enough(line: Line, panels: int) -> None:
+    if panels > MOST_PANELS:
+        raise line.error(
+            f"{panels:,} panels are more than the {MOST_PANELS:,} that can be read. "
+            "Check the count, or use a coarser mesh."
+        )
+
+
+def omissions(*networks: Network) -> list[Notice]:
+    """Notes of what the finite-element models hold beyond flat panels."""
+    notes = []
+    if others := sum((network.others for network in networks), Counter[str]()):
+        kinds = some((f"{count:,} {kind}" for kind, count in others.most_common()), most=12)
+        message = f"elements that are not surface panels were left out: {kinds}."
+        notes.append(Notice("other_elements", message, "note"))
+    if curved := sum(network.curved for network in networks):
+        message = f"{curved:,} higher-order element(s) were read by their corner nodes alone."
+        notes.append(Notice("midside_nodes", message, "note"))
+    return notes
+
+
+def shared_nodes(mesh: Mesh) -> tuple[list[list[float]], list[list[int]]]:
+    """The distinct corners, and for each panel the numbers (from 1) of its four."""
+    # Adding zero turns -0.0 into 0.0, so that mirrored halves share their seam.
+    points, rows = np.unique(mesh.corners.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
+    return points.tolist(), (rows.reshape(-1, 4) + 1).tolist()
+
+
+def polygon(corners: list[int]) -> list[int]:
+    """Three nodes for a triangle, and four for any other panel."""
+    distinct = [node for index, node in enumerate(corners) if node != corners[index - 1]]
+    return distinct if len(distinct) == 3 else corners
+
+
+def element_numbers(mesh: Mesh, most: int = 99_999_999) -> list[int]:
+    """The panels' own numbers if a finite-element program can use them, or else 1, 2, 3, …"""
+    numbers = mesh.numbers.tolist()
+    usable = len(set(numbers)) == len(numbers) and min(numbers) >= 1 and max(numbers) <= most
+    return numbers if usable else list(range(1, len(numbers) + 1))
+
+
+def spaced(values: Sequence[float]) -> str:
+    """Python's shortest form of each number, which reads back to the same bits."""
+    return " ".join(map(repr, values))
