@@ -30,7 +30,7 @@ class Patches:
 
     def total(self, values: Floats) -> Floats:
         """(patch,) the sums of a value of each panel."""
-        return np.bincount(self.label, values, len(self))
+        return np.bincount(self.label, values, len(self)).astype(float)
 
 
 def find_patches(wetted: Mesh, depth: float) -> Patches:

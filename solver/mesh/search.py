@@ -9,8 +9,10 @@ from scipy.spatial import KDTree
 from hullwave.solver.arrays import Booleans, Floats, Integers
 from hullwave.solver.mesh.panels import Mesh
 
-# Balls searched at once, which bounds the memory that their pairs take.
-BATCH = 20_000
+# About how many pairs are held at once, which bounds memory; and how many balls are tried to
+# estimate that.
+PAIRS_AT_ONCE = 500_000
+BALLS_TRIED = 32
 # Normals count as opposite within about 25 degrees.
 OPPOSITE = -0.9
 # Bearings (rad) and a slope that no drawing is likely to line up with.
@@ -39,9 +41,11 @@ def points_in_balls(
     sizes = np.floor(np.log2(radii.max() / radii))
     for size in np.unique(sizes):
         alike = np.flatnonzero(sizes == size)
-        for balls in np.array_split(alike, len(alike) // BATCH + 1):
+        reach, tried = radii[alike].max(), alike[:: len(alike) // BALLS_TRIED + 1]
+        crowd = tree.query_ball_point(centers[tried], reach, return_length=True).mean()
+        for balls in np.array_split(alike, int(crowd * len(alike) / PAIRS_AT_ONCE) + 1):
             pairs = tree.sparse_distance_matrix(
-                tree_of(centers[balls]), radii[balls].max(), output_type="ndarray"
+                tree_of(centers[balls]), reach, output_type="ndarray"
             )
             ball = balls[pairs["j"]]
             within = pairs["v"] <= radii[ball]
@@ -87,7 +91,7 @@ def windings(mesh: Mesh, points: Floats, bearing: float, on_seabed: bool) -> Flo
     direction = direction_of(bearing, 1e-7 if on_seabed else SLOPE)
     line, panel, distance = crossings(mesh, points, direction)
     leaving = np.sign(mesh.normals[panel] @ direction) * (distance > 0)
-    return np.bincount(line, leaving, len(points))
+    return np.bincount(line, leaving, len(points)).astype(float)
 
 
 def opposites(mesh: Mesh, other: Mesh, reach: float) -> Hits:

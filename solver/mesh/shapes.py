@@ -30,7 +30,7 @@ def box(
     y = width * (_graded(2 * across)[int(across) :] - 0.5)
     z = _divided(side, down)[:, 1]
     x[0] = y[0] = 0.0
-    faces = [
+    faces: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
         (x[:, None], y, freeboard),
         (x, y[:, None], -draft),
         (length / 2, y, z[:, None]),

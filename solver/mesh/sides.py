@@ -23,6 +23,8 @@ from hullwave.solver.notices import InputError, Notice
 SLOPES = (0.03, 0.12, 0.3, 0.55, 0.9, 1.5, 3.0, 9.0)
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 PANELS_SAMPLED = 32
+# A patch that seems wet on both sides gets fresh rays, lest one through a crack has decided it.
+LOOKS = 6
 # A side is plainly wet if this share of its rays get away, and plainly dry if it lies behind a
 # wet one and less than that share meet the sea.
 PLAINLY_WET = 0.5
@@ -74,8 +76,21 @@ def _refuse_plates(mesh: Mesh, both_wet: Booleans, depth: float) -> None:
 
 def _wet_sides(mesh: Mesh, patches: Patches, depth: float) -> Booleans:
     """(patch, front and back) whether the sea reaches it."""
+    sampled = _sample(mesh, patches)
+    rays = np.empty((2, 0), dtype=int)
+    for look in range(LOOKS):
+        rays = np.hstack(
+            [rays, _sightings(mesh, patches, sampled, depth, first_bearing=0.4 + look)]
+        )
+        wet = _verdicts(patches, *rays)
+        sampled = sampled[wet.all(axis=1)[patches.label[sampled]]]
+        if len(sampled) == 0:
+            break
+    return wet
+
+
+def _verdicts(patches: Patches, source: Integers, target: Integers) -> Booleans:
     sea = 2 * len(patches)
-    source, target = _sightings(mesh, patches, depth)
     sealed = np.column_stack([np.zeros_like(patches.closed), patches.closed]).ravel()
     wet = np.r_[(_share(source, target == sea, sea) >= PLAINLY_WET) & ~sealed, True]
     behind_wet = wet[np.arange(sea) ^ 1]
@@ -100,12 +115,13 @@ def _spread(known: Floats, source: Integers, target: Integers) -> Floats:
     return verdict
 
 
-def _sightings(mesh: Mesh, patches: Patches, depth: float) -> tuple[Integers, Integers]:
-    """For each ray, the side it leaves and the side it meets; one past the last is the sea."""
-    sampled = _sample(mesh, patches)
+def _sightings(
+    mesh: Mesh, patches: Patches, sampled: Integers, depth: float, first_bearing: float
+) -> Integers:
+    """(2, ray) the side it leaves and the side it meets; one past the last side is the sea."""
     rays = []
     for turn, slope in enumerate(SLOPES):
-        direction = direction_of(0.4 + turn * GOLDEN_ANGLE, slope)
+        direction = direction_of(first_bearing + turn * GOLDEN_ANGLE, slope)
         ahead = 2 * patches.label + (mesh.normals @ direction < 0)
         line, panel, distance = crossings(mesh, mesh.centers[sampled], direction)
         clear = (panel != sampled[line]) & (np.abs(distance) > COINCIDENT * mesh.radii[panel])
@@ -117,8 +133,7 @@ def _sightings(mesh: Mesh, patches: Patches, depth: float) -> tuple[Integers, In
             nearest = met[np.unique(line[met], return_index=True)[1]]
             target[line[nearest]] = side[panel[nearest]] ^ 1
             rays.append(np.array([side[sampled], target])[:, target >= 0])
-    source, target = np.concatenate(rays, axis=1)
-    return source, target
+    return np.hstack(rays)
 
 
 def _sample(mesh: Mesh, patches: Patches) -> Integers:

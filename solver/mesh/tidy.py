@@ -69,7 +69,7 @@ def _mended(mesh: Mesh) -> tuple[Mesh, list[Notice]]:
     notices = finding("crossed_panels", mesh[crossed], "edges cross (a bow tie); corners reordered")
     notices += finding("concave_panels", mesh[dented], "concave; cut into two triangles", "note")
     if folds.any():
-        mended = [_untangled(mesh[crossed]), split(mesh[dented], folds[dented].argmax(axis=1) + 1)]
+        mended = [_untangled(mesh[crossed]), split(mesh[dented], folds[dented].argmax(axis=1))]
         mesh = Mesh.join([mesh[~folds.any(axis=1)], *mended])
     empty = collapsed(mesh)
     if empty.all():
