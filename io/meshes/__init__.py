@@ -1,7 +1,9 @@
 """Mesh files. Readers give the panels as drawn: not repaired, clipped, unfolded or scaled."""
 
+import gc
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,7 +53,8 @@ FORMATS = {
 def read_mesh(path: Path, format: str | None = None) -> Drawing:
     """The panels of a file, in its own units. Each notice names the file."""
     reader = _named(format or format_of(path))
-    with np.errstate(over="ignore", invalid="ignore"):  # Reported next, by panel number.
+    # Overflows and NaNs are reported afterwards, by panel number.
+    with _collector_paused(), np.errstate(over="ignore", invalid="ignore"):
         drawing = reader.read(path)
     _require_panels(drawing, path)
     return drawing
@@ -79,6 +82,18 @@ def _named(name: str) -> Format:
     if name.lower() not in FORMATS:
         raise InputError(f"{name!r} is not a mesh format. Use one of {', '.join(FORMATS)}.")
     return FORMATS[name.lower()]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Searching a large deck's many small lists for cycles takes a third of the reading time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _require_panels(drawing: Drawing, path: Path) -> None:

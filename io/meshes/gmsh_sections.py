@@ -99,7 +99,7 @@ def _require_one(path: Path, name: str, found: int) -> None:
     if found != 1:
         raise InputError(
             f"{path}: has {found} ${name} sections, not one. Mesh the surfaces in Gmsh, "
-            "and save the file again."
+            "and save the file again with Mesh.SaveParametric = 0."
         )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 from hullwave.io.meshes.frames import Frame, Kind, axes_along
@@ -10,8 +11,11 @@ from hullwave.io.meshes.nodes import Network, element_numbers, omissions, polygo
 from hullwave.solver.arrays import Floats
 from hullwave.solver.mesh.panels import Drawing
 
-_CORNERS = {"CQUAD4": 4, "CQUAD8": 4, "CQUADR": 4, "CTRIA3": 3, "CTRIA6": 3, "CTRIAR": 3}
-_CURVED = {"CQUAD8", "CTRIA6"}
+_CORNERS = {
+    **dict.fromkeys(["CQUAD4", "CQUAD8", "CQUAD9", "CQUADR", "CQUAD"], 4),
+    **dict.fromkeys(["CTRIA3", "CTRIA6", "CTRIAR"], 3),
+}
+_CURVED = {"CQUAD8", "CQUAD9", "CQUAD", "CTRIA6"}
 # Any other card that starts with C is an element, save these.
 _NO_ELEMENT = re.compile(r"[^C]|CORD|CEND|CSET|CSUP|CREEP|CLOAD|CYAX|CYJOIN|CYSUP|CONV|CAMPBLL")
 _RIGID = re.compile(r"RBE\d|RBAR|RROD|RTRPLT|RSPLINE")
@@ -48,12 +52,16 @@ class Positions:
     """Places GRID cards through coordinate systems that rest on other systems and on GRIDs."""
 
     def __init__(self, cards: list[Card]) -> None:
-        self._grids = {card.integer(0): card for card in cards if card.name == "GRID"}
+        self._cards = cards
         defaults = [card.integer(1, 0) for card in cards if card.name == "GRDSET"]
         self._default_system = defaults[-1] if defaults else 0
         self._systems = _system_cards(cards)
         self._frames = {0: Frame()}
         self._pending: set[int] = set()
+
+    @cached_property
+    def _grids(self) -> dict[int, Card]:
+        return {card.integer(0): card for card in self._cards if card.name == "GRID"}
 
     def of_grid(self, card: Card) -> list[float]:
         _require_aligned_grid(card)

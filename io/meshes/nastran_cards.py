@@ -15,7 +15,7 @@ _BEGIN_BULK = re.compile(r"\s*BEGIN\s+BULK[\s,]*(\$.*)?", re.IGNORECASE)
 _FREE_FIELD = re.compile(r"\s*[A-Za-z+*][^\s,]*\s*,|\s{0,8},")
 _NAME = re.compile(r"[A-Z][A-Z0-9_]*\*?")
 # Cards that must never be passed over for standing in the wrong place.
-_VITAL_CARD = re.compile(r"\s*(GRID|GRDSET|CQUAD\w|CTRIA\w|CORD\d\w)\b", re.IGNORECASE)
+_VITAL_CARD = re.compile(r"\s*(GRID|GRDSET|CQUAD\w?|CTRIA\w|CORD\d\w)\b", re.IGNORECASE)
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[-+]\d+$)")
 _SMALL_FIELDS = [slice(start, start + 8) for start in range(8, 72, 8)]
 _LARGE_FIELDS = [slice(start, start + 16) for start in range(8, 72, 16)]
@@ -38,8 +38,8 @@ class Card(NamedTuple):
     def real(self, index: int, default: float = 0.0) -> float:
         """Nastran may leave out the E of an exponent: 2.06+11."""
         word = self.word(index)
-        if "+" in word[1:] or "-" in word[1:]:
-            word = _BARE_EXPONENT.sub("e", word) if "." in word else word
+        if ("+" in word[1:] or "-" in word[1:]) and "." in word:
+            word = _BARE_EXPONENT.sub("e", word)
         return self.line.real(word) if word else default
 
     def point(self, first: int) -> list[float]:
@@ -173,7 +173,7 @@ def _split(line: Line) -> tuple[str, list[str], str]:
 
 
 def _split_free(text: str) -> tuple[str, list[str], str]:
-    head, *fields = (field.strip() for field in text.split(","))
+    head, *fields = map(str.strip, text.split(","))
     width = 4 if "*" in head else 8
     marker = ""
     if len(fields) == width + 1 and not re.match(r"[-+]?\d*\.|-?\d+$", fields[-1]):
