@@ -1,1 +1,38 @@
-"""Hullwave: wave loads and motions of floating bodies."""
+"""Hullwave: wave loads and motions of floating bodies.
+
+The names in `__all__` are the whole public interface; docs/python.md describes them. They are
+imported on first use, so that a rank can size its thread pools before numpy starts them.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "run": "hullwave.api",
+    "open_result": "hullwave.api",
+    "read_case": "hullwave.api",
+    "Case": "hullwave.io.case.schema",
+    "Water": "hullwave.io.case.schema",
+    "Waves": "hullwave.io.case.schema",
+    "Solver": "hullwave.io.case.schema",
+    "Output": "hullwave.io.case.schema",
+    "Body": "hullwave.io.case.body",
+    "InputError": "hullwave.solver.notices",
+    "ConvergenceError": "hullwave.parallel.errors",
+    "LaunchError": "hullwave.parallel.errors",
+    "StorageError": "hullwave.parallel.errors",
+    "Stopped": "hullwave.parallel.errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hullwave' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

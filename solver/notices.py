@@ -1,6 +1,7 @@
 """What the user is told: input that is refused, and findings that are kept with the result."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -21,9 +22,24 @@ class Notice:
     message: str
     level: Literal["warning", "note"] = "warning"
 
+    def __str__(self) -> str:
+        return f"{self.level}: {self.message}"
+
     def about(self, place: str) -> "Notice":
         """The same finding, led by the file or body that it concerns."""
         return replace(self, message=f"{place}: {self.message}")
+
+
+def by_body(findings: Mapping[str, Iterable[Notice]]) -> list[Notice]:
+    """Each body's findings under its name; what holds for several bodies is said once."""
+    names = defaultdict(list)
+    for name, notices in findings.items():
+        for notice in notices:
+            names[notice].append(name)
+    return [
+        notice.about(f"{'body' if len(bodies) == 1 else 'bodies'} {some(bodies)}")
+        for notice, bodies in names.items()
+    ]
 
 
 @contextmanager
@@ -40,3 +56,7 @@ def some(items: Iterable[object], most: int = 6) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def counted(count: int, thing: str, things: str | None = None) -> str:
+    return f"{count:,} {thing if count == 1 else things or thing + 's'}"

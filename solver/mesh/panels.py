@@ -76,6 +76,16 @@ class Mesh:
         return middle + moment / np.where(self.areas > 0, self.areas, 1.0)[:, None]
 
     @cached_property
+    def second_moments(self) -> Floats:
+        """(panel, 3, 3) integrals of the products of the offsets from the centroid, m⁴."""
+        start = self.flat_corners - self.centers[:, None]
+        end = np.roll(start, -1, axis=1)
+        fan_areas = 0.5 * np.einsum("pcx,px->pc", np.cross(start, end), self.normals)
+        vectors = np.concatenate([start, end, start + end], axis=1)
+        weighted = np.tile(fan_areas / 12, 3)[:, :, None] * vectors
+        return weighted.transpose(0, 2, 1) @ vectors
+
+    @cached_property
     def radii(self) -> Floats:
         """(panel,) distance from the centroid to the farthest corner."""
         return np.linalg.norm(self.corners - self.centers[:, None], axis=2).max(axis=1)
@@ -89,6 +99,16 @@ class Mesh:
     def bounds(self) -> Floats:
         """(2, 3) the lowest and the highest x, y and z."""
         return np.array([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])
+
+    def quadrature(self) -> tuple[Floats, Floats]:
+        """Points and area vectors, both (9 panel, 3), exact for cubics on warped panels too."""
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        u, v = np.repeat(nodes, 3)[:, None], np.tile(nodes, 3)[:, None]
+        side_u, side_v = np.array([-1, 1, 1, -1]), np.array([-1, -1, 1, 1])
+        along_u, along_v = (1 + u * side_u) / 2, (1 + v * side_v) / 2
+        tangents = side_u / 2 * along_v @ self.corners, along_u * side_v / 2 @ self.corners
+        areas = np.cross(*tangents) * np.outer(weights, weights).reshape(9, 1)
+        return (along_u * along_v @ self.corners).reshape(-1, 3), areas.reshape(-1, 3)
 
     def mirrored(self, axis: int, at: float = 0.0) -> "Mesh":
         """The image in the plane where coordinate `axis` equals `at`, still facing the water."""

@@ -1,0 +1,5 @@
+import sys
+
+from hullwave.cli import main
+
+sys.exit(main())

@@ -1,0 +1,78 @@
+"""Hullwave from Python."""
+
+import math
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hullwave.failure import explain
+from hullwave.io.case import file
+from hullwave.io.case.schema import Case
+from hullwave.io.store import reading
+from hullwave.job import Job, prepare
+from hullwave.parallel.launch import communicator
+from hullwave.parallel.resources import Resources
+from hullwave.parallel.stopping import Stopper
+from hullwave.parallel.team import World
+from hullwave.runner import Request, Runner
+
+if TYPE_CHECKING:
+    from xarray import DataTree
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    case: PathLike | Case | Mapping[str, Any],
+    output: PathLike | None = None,
+    *,
+    fresh: bool = False,
+    reuse: Sequence[PathLike] = (),
+    time_limit: float = math.inf,
+    comm: Any = None,
+    quiet: bool = False,
+) -> "DataTree":
+    """Run a case as `hullwave run` does, and return its result.
+
+    case: a TOML file, a Case, or a dict of the same tables.
+    output: by default the case file with the suffix .h5; a case built in Python leaves no file.
+    comm: an mpi4py communicator, all of whose ranks call this; by default those of the launch.
+    """
+    stopper, say = Stopper(time_limit), (lambda line: None) if quiet else partial(print, flush=True)
+    world = World(communicator() if comm is None else comm, explain)
+    with closing(world), ExitStack() as temporary, stopper.listening(), world.together():
+        if output is None and isinstance(case, str | os.PathLike):
+            output = Path(case).with_suffix(".h5")
+        kept = output is not None
+        path = Path(output) if output else world.by_leader(lambda: _scratch(temporary, world))
+        request = Request(path, fresh, [Path(other) for other in reuse])
+        Runner(world, Resources.of(world), stopper, say).run(lambda: _job(case), request)
+        return reading.open_result(path, whole=not kept)
+
+
+def read_case(path: PathLike) -> Case:
+    """The case in a TOML file, with the paths of its meshes made absolute."""
+    return file.read_case(Path(path))
+
+
+def open_result(path: PathLike) -> "DataTree":
+    """A result file. One of more than 100 MB is read as it is used."""
+    return reading.open_result(Path(path))
+
+
+def _job(case: PathLike | Case | Mapping[str, Any]) -> Job:
+    if isinstance(case, str | os.PathLike):
+        return prepare(read_case(case), Path(case))
+    # Checked again, since pydantic's `model_copy` lets any value in.
+    tables = case.model_dump(exclude_none=True, warnings=False) if isinstance(case, Case) else case
+    return prepare(file.with_files_found(file.case_of(tables), Path()))
+
+
+def _scratch(stack: ExitStack, world: World) -> Path:
+    """Ranks on other nodes see the working folder, but not the system's temporary one."""
+    folder = tempfile.TemporaryDirectory(prefix=".hullwave-", dir="." if world.size > 1 else None)
+    return Path(stack.enter_context(folder)).absolute() / "result.h5"

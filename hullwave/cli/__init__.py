@@ -1,0 +1,41 @@
+"""The `hullwave` command. Each subcommand's module is imported only when it is the one asked for."""
+
+import importlib
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from hullwave.cli.arguments import parse
+from hullwave.failure import explain
+from hullwave.parallel.launch import launched
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status. Of several ranks, only the first speaks."""
+    speaks = launched()[1] == 0
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a batch log may be ASCII
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse(argv)
+        if speaks or arguments.command in ("run", "doctor"):
+            importlib.import_module(f"hullwave.cli.{arguments.command}").main(arguments)
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (Exception, KeyboardInterrupt) as error:
+        status, message = explain(error)
+        if speaks:
+            print(message, file=sys.stderr, flush=True)
+        else:
+            _let_the_first_speak()
+        return status
+    return 0
+
+
+def _let_the_first_speak() -> None:
+    """A launcher kills all ranks when one ends badly. With MPI running they end together."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi is None or not mpi.Is_initialized() or mpi.COMM_WORLD.size != launched()[0]:
+        time.sleep(1.0)

@@ -1,0 +1,146 @@
+"""The command line's grammar."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hullwave import __version__
+from hullwave.solver.notices import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares it.
+        super().__init__(**settings, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(prog="hullwave", description="Wave loads and motions of floating bodies.")
+    parser.add_argument("--version", action="version", version=f"hullwave {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _run(_command(commands, "run", "solve a case, or go on from where it was stopped"))
+    _check(_command(commands, "check", "validate a case and estimate its memory and time"))
+    _show(_command(commands, "show", "print summary tables of a result"))
+    _mesh(_command(commands, "mesh", "make, convert, clip or inspect a mesh"))
+    _command(commands, "doctor", "report the MPI, PETSc, HDF5 and BLAS that were found")
+    return parser.parse_args(argv)
+
+
+def _command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
+    return commands.add_parser(
+        name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+    )
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("case", type=Path, metavar="CASE")
+    add("-o", "--output", type=Path, metavar="RESULT.h5", help="default: CASE with the suffix .h5")
+    add("--fresh", action="store_true", help="compute again what is already done")
+    add(
+        "--time-limit",
+        type=duration,
+        default=math.inf,
+        metavar="TIME",
+        help="stop with status 75 within this time: seconds, or [D-][H:]M:S",
+    )
+    add("--part", type=_part, metavar="I/N", help="solve only every N-th frequency, from the I-th")
+    add(
+        "--reuse",
+        type=Path,
+        nargs="+",
+        default=[],
+        metavar="OTHER.h5",
+        help="take what is valid from other results, such as parts",
+    )
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("case", type=Path, metavar="CASE")
+    add("--ranks", type=_count, metavar="N", help="default: enough to finish within an hour")
+    add("--cores-per-node", type=_count, metavar="N", help="default: this machine's")
+    add("--memory-per-node", type=_positive, metavar="GB", help="default: this machine's")
+
+
+def _show(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("result", type=Path, metavar="RESULT.h5")
+    add("--body", metavar="NAME", help="default: the first few")
+    add("--heading", type=_number, metavar="DEGREES", help="default: the first")
+    add("--plot", type=Path, metavar="FILE", help="also draw the curves, as .png, .svg or .pdf")
+
+
+def _mesh(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    make = _command(actions, "make", "write a built-in shape")
+    make.add_argument("shape", metavar="SHAPE", help="box, cylinder, sphere, ellipsoid or column")
+    make.add_argument("keys", nargs="*", metavar="KEY=VALUE", help="as in a case file")
+    convert = _command(actions, "convert", "write a mesh in another format, as it is drawn")
+    clip = _command(actions, "clip", "write the wetted hull: placed, cut at z = 0 and repaired")
+    clip.add_argument("--lid", action="store_true", help="add the file's lid, or a generated one")
+    inspect = _command(actions, "inspect", "report a mesh's size, hydrostatics and faults")
+    for reader in (convert, clip, inspect):
+        reader.add_argument("mesh", type=Path, metavar="MESH")
+        reader.add_argument(
+            "--from", dest="source_format", metavar="FORMAT", help="default: by the suffix"
+        )
+        reader.add_argument("--scale", type=_positive, default=1.0, help="0.001 for millimetres")
+    for placer in (clip, inspect):
+        placer.add_argument(
+            "--position", type=_number, nargs=3, default=[0.0] * 3, metavar=("X", "Y", "Z")
+        )
+        placer.add_argument("--yaw", type=_number, default=0.0, metavar="DEGREES")
+        placer.add_argument("--depth", type=_depth, default=math.inf, metavar="M")
+    for writer in (make, convert, clip):
+        writer.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+        writer.add_argument(
+            "--to", dest="target_format", metavar="FORMAT", help="default: by the suffix"
+        )
+        writer.add_argument("--force", action="store_true", help="replace FILE if it exists")
+
+
+def duration(text: str) -> float:
+    """Seconds, from a number or from a time as squeue prints it."""
+    if clock := re.fullmatch(r"(?:(?:(\d+)-)?(\d+):)?(\d+):(\d+)", text):
+        days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+        text = str(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+    return _positive(text)
+
+
+def _number(text: str) -> float:
+    try:
+        if abs(value := float(text)) < 1e30:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
+
+
+def _positive(text: str) -> float:
+    if (value := _number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not above 0")
+    return value
+
+
+def _depth(text: str) -> float:
+    return math.inf if text.lower() == "inf" else _positive(text)
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"[1-9]\d{0,5}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 999999")
+    return int(text)
+
+
+def _part(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not I/N with I from 1 to N")
+    return int(found[1]), int(found[2])

@@ -1,0 +1,98 @@
+"""`hullwave check`: describe a case, and say what to ask a cluster for."""
+
+import math
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import replace
+
+from hullwave import plan
+from hullwave.io.case.file import read_case
+from hullwave.io.case.schema import Solver
+from hullwave.job import Job, prepare
+from hullwave.parallel import petsc
+from hullwave.parallel.resources import allowed_cores, free_memory
+from hullwave.plan import Machine, Plan, Work, gigabytes
+from hullwave.solver.checks import resolved_frequency
+from hullwave.solver.notices import InputError, blame, counted
+from hullwave.stages.hydro import Hydro
+
+# More nodes are advised while a run takes longer than this, in s, and doubling them pays.
+LONG_RUN = 3600.0
+MOST_NODES = 1024
+MOST_BODIES_LISTED = 12
+# A request leaves room for slower cores, harder systems and the estimate's own error.
+TIME_MARGIN, MEMORY_MARGIN = 3.0, 1.25
+
+
+def main(arguments: Namespace) -> None:
+    job = prepare(read_case(arguments.case), arguments.case)
+    hydro = Hydro(job) if job.case.waves else None
+    print(f"{arguments.case}: {job.description}")
+    _list_bodies(job)
+    for notice in [*job.notices, *(hydro.notices if hydro else [])]:
+        print(notice)
+    if hydro is None:
+        print("There is no [waves] table, so only hydrostatics will be computed.")
+        return
+    work = hydro.work(hydro.sweep.rows)
+    print(f"Each frequency: {counted(work.parts, 'system')} of up to {work.unknowns:,} unknowns")
+    with blame(job.source):
+        _advise(work, job.case.solver, arguments)
+
+
+def _list_bodies(job: Job) -> None:
+    for body in job.model.bodies[:MOST_BODIES_LISTED]:
+        wetted, lid = body.hull.wetted, body.lid
+        onset = math.sqrt(lid.onset * job.model.water.gravity)
+        when = f" above {onset:.3g} rad/s" if onset else ""
+        cover = f"a lid of {len(lid.mesh):,}{when}" if len(lid.mesh) else "no lid"
+        print(
+            f"  {body.name}: {len(wetted):,} panels, good to "
+            f"{resolved_frequency(wetted, job.model.water):.3g} rad/s; {cover}; "
+            f"{body.displacement.volume:.6g} m3; {body.mass.mass:.6g} kg"
+        )
+    if (rest := len(job.model.bodies) - MOST_BODIES_LISTED) > 0:
+        print(f"  and {rest} more")
+
+
+def _advise(work: Work, settings: Solver, arguments: Namespace) -> None:
+    cores = arguments.cores_per_node or len(allowed_cores())
+    memory = 1e9 * arguments.memory_per_node if arguments.memory_per_node else free_memory()
+    per_node = min(cores, arguments.ranks or cores)
+    shared = petsc.installed() or bool(arguments.ranks or arguments.cores_per_node)
+    machine = Machine(arguments.ranks or per_node, 1, memory / per_node / MEMORY_MARGIN, shared)
+    if not arguments.ranks:
+        machine = _enough(work, settings, machine)
+    chosen = plan.choose(work, settings, machine)
+    nodes = math.ceil(machine.ranks / per_node)
+    fallback = chosen.most_memory > 1.1 * chosen.memory
+    worst = f" ({gigabytes(chosen.most_memory)} if it has to factorise)" if fallback else ""
+    print(f"On {counted(machine.ranks, 'rank')}: {chosen}")
+    print(f"  memory: about {gigabytes(chosen.memory)} a rank{worst}")
+    print(f"  time: about {_clock(chosen.seconds)}")
+    megabytes = math.ceil(MEMORY_MARGIN * chosen.most_memory * per_node / 2**20)
+    minutes = math.ceil(TIME_MARGIN * chosen.seconds / 60) + 4
+    print(
+        f"Ask for: --nodes={nodes} --ntasks-per-node={math.ceil(machine.ranks / nodes)} "
+        f"--mem={megabytes}M --time={_clock(60 * minutes)}"
+    )
+
+
+def _enough(work: Work, settings: Solver, node: Machine) -> Machine:
+    """The fewest nodes on which the run fits and is short, or beyond which it gains little."""
+    best: tuple[Machine, Plan] | None = None
+    for doublings in range(MOST_NODES.bit_length()):
+        machine = replace(node, ranks=node.ranks << doublings)
+        with suppress(InputError):
+            chosen = plan.choose(work, settings, machine)
+            if best and chosen.seconds > best[1].seconds / 1.5:
+                break
+            best = machine, chosen
+            if chosen.seconds < LONG_RUN:
+                break
+    return best[0] if best else node
+
+
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(math.ceil(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -1,0 +1,45 @@
+"""`hullwave run`. MPI is started and thread pools are sized before numpy is imported."""
+
+import os
+from argparse import Namespace
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hullwave.failure import explain
+from hullwave.parallel.launch import communicator
+from hullwave.parallel.resources import Resources
+from hullwave.parallel.stopping import Stopper
+from hullwave.parallel.team import World
+
+if TYPE_CHECKING:
+    from hullwave.job import Job
+
+
+def main(arguments: Namespace) -> None:
+    stopper = Stopper(arguments.time_limit)
+    # Never undone: a signal that comes as the process ends must not change its status.
+    stopper.listen()
+    with closing(World(communicator(), explain)) as world, world.together():
+        resources = Resources.of(world)
+        for pool in ("OMP", "OPENBLAS", "MKL", "BLIS"):
+            os.environ[f"{pool}_NUM_THREADS"] = str(resources.threads)
+        from hullwave.runner import Request, Runner
+
+        request = Request(_output(arguments), arguments.fresh, arguments.reuse)
+        runner = Runner(world, resources, stopper, partial(print, flush=True))
+        runner.run(lambda: _job(arguments.case, arguments.part), request)
+
+
+def _output(arguments: Namespace) -> Path:
+    part = f".part{arguments.part[0]}" if arguments.part else ""
+    return arguments.output or arguments.case.parent / f"{arguments.case.stem}{part}.h5"
+
+
+def _job(path: Path, part: tuple[int, int] | None) -> "Job":
+    from hullwave.io.case.file import read_case
+    from hullwave.job import prepare
+
+    case = read_case(path)
+    return prepare(case.part(*part) if part else case, path)

@@ -1,0 +1,187 @@
+"""From a case to a job: its meshes read, its bodies made, and what there is to say about them."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hullwave.io.case import body as entry
+from hullwave.io.case.schema import Case
+from hullwave.io.case.shapes import Shape
+from hullwave.io.meshes import read_mesh, source_files
+from hullwave.solver import checks
+from hullwave.solver.body import Body, Pose, displacement_of
+from hullwave.solver.hydrostatics import Displacement, Mass
+from hullwave.solver.mesh import shapes
+from hullwave.solver.mesh.hull import Hull, prepare_hull
+from hullwave.solver.mesh.lid import NO_LID, Lid, lid_onset, make_lid
+from hullwave.solver.mesh.panels import MOST_PANELS, Drawing, Mesh
+from hullwave.solver.model import Model
+from hullwave.solver.notices import InputError, Notice, blame, by_body, counted
+from hullwave.solver.water import Water
+
+
+@dataclass(frozen=True)
+class Job:
+    """case: with the defaults that depend on the meshes filled in.
+
+    source: what messages call the case.
+    drawings: a digest of each body's panels as drawn. files: SHA-256 of each input file.
+    """
+
+    source: str
+    case: Case
+    model: Model
+    notices: list[Notice]
+    drawings: list[str]
+    files: dict[str, str]
+
+    @property
+    def description(self) -> str:
+        layout, depth = self.model.layout, self.model.water.depth
+        parts = [
+            counted(len(self.model.bodies), "body", "bodies"),
+            counted(len(layout.hull), "wetted panel"),
+            counted(layout.symmetry.order // 2, "symmetry plane"),
+            "deep water" if math.isinf(depth) else f"{depth:g} m of water",
+        ]
+        if waves := self.case.waves:
+            parts.append(counted(len(waves.omegas), "frequency", "frequencies"))
+            parts.append(counted(len(waves.headings), "heading"))
+        return ", ".join(parts)
+
+
+def prepare(case: Case, path: Path | None = None) -> Job:
+    """`path` is the case's file, if it has one."""
+    source = str(path or "case")
+    water = Water(**case.water.model_dump())
+    with blame(source):
+        drawings = _drawings(case)
+        bodies = [
+            _body(table, drawing, water) for table, drawing in zip(case.body, drawings, strict=True)
+        ]
+        model = Model(water, bodies, case.solver.symmetry)
+    tables = [_filled(table, body) for table, body in zip(case.body, bodies, strict=True)]
+    findings = {
+        body.name: [*body.hull.notices, *_assumptions(table), *checks.balance(body, water)]
+        for table, body in zip(case.body, bodies, strict=True)
+    }
+    notices = [*by_body(findings), *model.notices]
+    digests = [digest(drawing.mesh.corners.tobytes(), drawing.mirrors) for drawing in drawings]
+    filled = case.model_copy(update={"body": tables})
+    return Job(source, filled, model, notices, digests, _file_hashes(case, path))
+
+
+def digest(*parts: object) -> str:
+    """Of bytes, and of values whose `repr` is exact."""
+    total = hashlib.sha256()
+    for part in parts:
+        total.update(
+            hashlib.sha256(part if isinstance(part, bytes) else repr(part).encode()).digest()
+        )
+    return total.hexdigest()
+
+
+def draw(parts: list[Shape]) -> Drawing:
+    meshes = []
+    for part in parts:
+        make = getattr(shapes, part.shape)
+        meshes.append(make(**part.model_dump(exclude={"shape", "center"})).placed(part.center))
+        _require_room(sum(map(len, meshes)))
+    return Drawing(Mesh.of(Mesh.join(meshes).corners))
+
+
+def _drawings(case: Case) -> list[Drawing]:
+    """Bodies that name the same mesh share one reading of it."""
+    known: dict[str, Drawing] = {}
+    drawings, panels = [], 0
+    for table in case.body:
+        key = repr((table.mesh, table.mesh_format))
+        if key not in known:
+            with blame(f"body {table.name}"):
+                known[key] = (
+                    read_mesh(Path(table.mesh), table.mesh_format)
+                    if isinstance(table.mesh, str)
+                    else draw(table.mesh)
+                )
+        drawings.append(known[key])
+        panels += len(known[key].mesh) * 2 ** len(known[key].mirrors)
+        _require_room(panels)
+    return drawings
+
+
+def _require_room(panels: int) -> None:
+    if panels > MOST_PANELS:
+        raise InputError(f"there are more than {MOST_PANELS:,} panels, which is the limit")
+
+
+def _body(table: entry.Body, drawing: Drawing, water: Water) -> Body:
+    pose = Pose(np.array(table.position), math.radians(table.yaw))
+    from_file = isinstance(table.mesh, str)
+    scaled = Drawing(drawing.mesh.scaled(table.scale), drawing.mirrors, drawing.notices)
+    with blame(f"body {table.name}: {table.mesh}" if from_file else f"body {table.name}"):
+        hull = prepare_hull(scaled, pose.position, pose.yaw, water.depth, keep_lid=from_file)
+    displacement = displacement_of(hull, pose)
+    return Body(
+        table.name,
+        pose,
+        hull,
+        _lid(table, hull, pose, water),
+        displacement,
+        _mass(table, displacement, water),
+        np.array(table.rotation_center),
+        frozenset(table.fixed),
+        np.array(table.extra_damping),
+        np.array(table.extra_stiffness),
+    )
+
+
+def _lid(table: entry.Body, hull: Hull, pose: Pose, water: Water) -> Lid:
+    """Whether a frequency uses the lid never depends on which other frequencies are asked for."""
+    if table.lid is False:
+        return NO_LID
+    if len(hull.lid):
+        return Lid(hull.lid)
+    onset = lid_onset(hull, pose.yaw, water.depth) if table.lid == "auto" else 0.0
+    return Lid(make_lid(hull, pose.yaw), onset)
+
+
+def _mass(table: entry.Body, displacement: Displacement, water: Water) -> Mass:
+    """What is not given is that of the displaced water."""
+    if table.point_masses:
+        return Mass.of_points(np.array(table.point_masses))
+    mass = table.mass or water.density * displacement.volume
+    center = np.array(table.center_of_mass or displacement.center)
+    if table.inertia:
+        return Mass(mass, center, np.array(table.inertia))
+    radii = table.radii_of_gyration
+    return Mass(mass, center, mass * (np.diag(radii) ** 2 if radii else displacement.gyration))
+
+
+def _filled(table: entry.Body, body: Body) -> entry.Body:
+    if table.point_masses:
+        return table
+    mass = {"mass": float(body.mass.mass), "center_of_mass": body.mass.center.tolist()}
+    inertia = {} if table.radii_of_gyration else {"inertia": body.mass.inertia.tolist()}
+    return table.model_copy(update=mass | inertia)
+
+
+def _assumptions(table: entry.Body) -> list[Notice]:
+    given = {
+        "center_of_mass": table.center_of_mass,
+        "inertia": table.inertia or table.radii_of_gyration,
+    }
+    missing = [key for key, value in given.items() if not value]
+    if not missing or table.point_masses or {"roll", "pitch", "yaw"} <= set(table.fixed):
+        return []
+    message = f"with no {' or '.join(missing)}, RAOs and the weight's stiffness take the displaced water's"
+    return [Notice("assumed_mass", message)]
+
+
+def _file_hashes(case: Case, path: Path | None) -> dict[str, str]:
+    meshes = {(table.mesh, table.mesh_format) for table in case.body if isinstance(table.mesh, str)}
+    files = [file for mesh, kind in meshes for file in source_files(Path(mesh), kind)]
+    files += [path.absolute()] if path else []
+    return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}

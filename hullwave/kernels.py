@@ -1,0 +1,106 @@
+"""The cache of compiled kernels.
+
+numba's own cache misses changes in other files, and writers that meet on a shared disk corrupt
+it. So each version of the source has a folder of its own, which is built in private, renamed
+into place, and never written again.
+"""
+
+import getpass
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numba
+from llvmlite import binding
+
+import hullwave.solver.bem.influence
+from hullwave.solver.compiled import KERNELS
+
+SOLVER = Path(hullwave.solver.__path__[0])
+
+
+def is_cached() -> bool:
+    return any(folder.is_dir() for folder in cache_folders())
+
+
+def cache_folders() -> Iterator[Path]:
+    """The places to try, the best first."""
+    if chosen := os.environ.get("HULLWAVE_CACHE"):
+        yield Path(chosen) / _fingerprint()
+    with suppress(RuntimeError):  # no home
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        yield home / "hullwave" / _fingerprint()
+    with suppress(OSError, KeyError):
+        private = Path(tempfile.gettempdir()) / f"hullwave-{getpass.getuser()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        # A cache is code: in a folder that all can write to, trust only one's own.
+        if not hasattr(os, "getuid") or private.lstat().st_uid == os.getuid():
+            yield private / _fingerprint()
+
+
+def load_kernels(say: Callable[[str], None] = lambda line: None) -> None:
+    """Load all kernels, or compile them and leave them for the next run. Safe to call again."""
+    if all(dispatcher.signatures for dispatcher, _ in KERNELS):
+        return
+    for folder in cache_folders():
+        if os.access(folder, os.R_OK | os.X_OK) and _load(folder):
+            return
+        if _build(folder, say):
+            return
+    _compile(None)
+
+
+def _load(folder: Path) -> bool:
+    """Through a copy, since numba wants to write where it reads. A damaged cache is removed."""
+    try:
+        with tempfile.TemporaryDirectory() as copy:
+            _compile(shutil.copytree(folder, Path(copy) / "kernels"))
+    except Exception:
+        shutil.rmtree(folder, ignore_errors=True)
+        return False
+    return True
+
+
+def _build(folder: Path, say: Callable[[str], None]) -> bool:
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent, prefix="building-") as private:
+            say(f"compiling the kernels, once, into {folder.parent}")
+            _compile(Path(private) / "kernels")
+            with suppress(OSError):  # another process was first, with the same
+                (Path(private) / "kernels").rename(folder)
+    except OSError:
+        return False
+    return True
+
+
+def _compile(folder: Path | None) -> None:
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        for dispatcher, signature in KERNELS:
+            if folder:
+                dispatcher.enable_caching()
+            else:
+                dispatcher._cache.disable()
+            dispatcher.compile(signature)
+    finally:
+        numba.config.CACHE_DIR = before
+    for dispatcher, _ in KERNELS:
+        dispatcher.disable_compile()
+
+
+@cache
+def _fingerprint() -> str:
+    """Of all that numba's own index would check, so that it never finds the cache out of date."""
+    sources = [SOLVER / "compiled.py", SOLVER / "bem" / "influence.py", *SOLVER.glob("green/*.py")]
+    stamps = [(str(path), path.stat().st_mtime, path.read_bytes()) for path in sorted(sources)]
+    machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    settings = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
+    everything = stamps, machine, settings, numba.__version__, sys.version
+    return hashlib.sha256(repr(everything).encode()).hexdigest()[:20]

@@ -1,0 +1,1 @@
+"""One module a stage, each joining physics, ranks and the store."""

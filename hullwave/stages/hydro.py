@@ -1,0 +1,163 @@
+"""The `hydro` stage: radiation and diffraction at each frequency, then motions."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from hullwave.io.store.contents import Arrays, Group, Sweep, Variable
+from hullwave.job import Job, digest
+from hullwave.kernels import SOLVER
+from hullwave.parallel.dense import DenseSolver
+from hullwave.parallel.errors import ConvergenceError
+from hullwave.parallel.petsc import PetscSolver
+from hullwave.parallel.team import Team
+from hullwave.plan import Plan, Work
+from hullwave.solver import checks
+from hullwave.solver.bem.flow import FlowSolver
+from hullwave.solver.bem.loads import Loads
+from hullwave.solver.motions import response
+from hullwave.solver.notices import Notice, blame
+from hullwave.solver.review import Review, Vitals
+from hullwave.stages.hydrostatics import DAMPING, MASS, MATRIX, dof_coordinates
+from hullwave.stages.pressures import FieldPoints, HullPressure
+
+_FORCE = ("omega", "heading", "influenced_dof")
+_PER_WAVE = "N/m, N m/m"
+
+
+class Hydro:
+    """Tasks keep only what no mass, spring or damper changes; `complete` adds the rest."""
+
+    def __init__(self, job: Job) -> None:
+        assert job.case.waves is not None
+        self._model = model = job.model
+        self._omegas, self._headings = np.array(job.case.waves.omegas), job.case.waves.headings
+        points = np.array(job.case.output.field_points).reshape(-1, 3)
+        with blame(job.source):
+            self.notices = checks.of_waves(model, self._omegas, points)
+        inputs = _inputs(job)
+        self._extras: list[HullPressure | FieldPoints] = []
+        if job.case.output.hull_pressure:
+            self._extras.append(HullPressure(model, inputs))
+        if len(points):
+            self._extras.append(field := FieldPoints(model, points, inputs))
+            self.notices += field.notices
+        self.sweep = Sweep("hydro", self._group(inputs), "omega", "heading")
+
+    def work(self, omegas: Sequence[float]) -> Work:
+        layout, headings = self._model.layout, len(self._headings)
+        cases = len(self._model.dofs) + 3 * headings
+        values = cases * (4 * len(layout.panels) + sum(extra.values for extra in self._extras))
+        modes = max(len(modes) for modes, _ in layout.flux_parts)
+        unknowns = max(map(layout.size_at, omegas))
+        return Work(len(omegas), layout.symmetry.order, unknowns, headings, modes, values)
+
+    def worker(self, plan: Plan, group: Team, threads: int, omegas: Sequence[float]) -> "Worker":
+        new_solver = (
+            partial(PetscSolver, group) if plan.petsc else partial(DenseSolver, plan.method)
+        )
+        size = max(map(self._model.layout.size_at, omegas))
+        flows = FlowSolver(self._model.layout, size, new_solver, threads, (group.rank, group.size))
+        return Worker(flows, self._extras, group, threads)
+
+    def complete(self, omega: float, row: Arrays) -> tuple[Arrays, Vitals]:
+        """All the variables of one frequency, from those that tasks keep."""
+        coefficients = row["added_mass"], row["radiation_damping"]
+        force = row["froude_krylov_force"] + row["diffraction_force"]
+        row = row | {
+            "excitation_force": force,
+            "rao": response(self._model, omega, *coefficients, force),
+        }
+        for extra in self._extras:
+            row |= extra.totals(omega, row)
+        return row, Vitals.of(self._model, omega, *coefficients, force, row["haskind_force"])
+
+    def review(self, vitals: Sequence[Vitals]) -> tuple[Group, list[Notice]]:
+        review, variables = Review(self._model, self._omegas, vitals), self.sweep.group.variables
+        measures = {
+            "haskind_mismatch": (
+                "|Haskind - diffraction force| over its peak",
+                review.haskind_mismatch,
+            ),
+            "asymmetry": ("largest |Zij - Zji| / sqrt|Zii Zjj|, Z = A + iB/ω", review.asymmetry),
+        }
+        group = {name: Variable(("omega", "dof"), "1", *rest) for name, rest in measures.items()}
+        return Group(group | {name: variables[name] for name in ("omega", "dof")}), list(
+            review.notices()
+        )
+
+    def _group(self, inputs: str) -> Group:
+        omegas, matrix = self._omegas, ("omega", *MATRIX)
+        periods = [2 * math.pi / omega if omega else math.inf for omega in omegas]
+        wavenumbers = [self._model.water.wavenumber(omega) for omega in omegas]
+        variables = dof_coordinates(self._model) | {
+            "omega": Variable(("omega",), "rad/s", "angular frequency", omegas),
+            "period": Variable(("omega",), "s", "period", periods),
+            "wavenumber": Variable(("omega",), "rad/m", "wavenumber", wavenumbers),
+            "heading": Variable(("heading",), "degree", "direction of travel", self._headings),
+            "added_mass": Variable(matrix, MASS, "added mass", float, inputs),
+            "radiation_damping": Variable(matrix, DAMPING, "radiation damping", float, inputs),
+            "froude_krylov_force": Variable(
+                _FORCE, _PER_WAVE, "of the incident wave", complex, inputs
+            ),
+            "diffraction_force": Variable(
+                _FORCE, _PER_WAVE, "of the scattered wave", complex, inputs
+            ),
+            "excitation_force": Variable(_FORCE, _PER_WAVE, "of both waves", complex),
+            "haskind_force": Variable(
+                _FORCE, _PER_WAVE, "of both waves, by Haskind", complex, inputs
+            ),
+            "rao": Variable(("omega", "heading", "dof"), "m/m, rad/m", "motion", complex),
+        }
+        for extra in self._extras:
+            variables |= extra.variables
+        return Group(variables, coordinates=("period", "wavenumber"))
+
+
+class Worker:
+    """One rank's part in solving tasks. All ranks of the group call it, and all get the arrays."""
+
+    def __init__(
+        self,
+        flows: FlowSolver,
+        extras: Sequence[HullPressure | FieldPoints],
+        group: Team,
+        threads: int,
+    ) -> None:
+        self._flows, self._extras, self._group, self._threads = flows, extras, group, threads
+
+    def __call__(self, omega: float, headings: Sequence[float]) -> Arrays:
+        try:
+            loads = Loads(self._flows.solve(omega, np.radians(headings)))
+        except ConvergenceError as error:
+            raise ConvergenceError(
+                f"the solve at {omega:.6g} rad/s did not converge: {error}. Try "
+                'method = "direct", and look for panels that overlap or nearly touch'
+            ) from None
+        added_mass, damping = loads.coefficients
+        arrays: Arrays = {
+            "added_mass": added_mass,
+            "radiation_damping": damping,
+            "froude_krylov_force": loads.froude_krylov_force,
+            "diffraction_force": loads.diffraction_force,
+            "haskind_force": loads.haskind_force,
+        }
+        for extra in self._extras:
+            arrays |= extra.solved(loads, self._group, self._threads)
+        return arrays
+
+
+def _inputs(job: Job) -> str:
+    """All that a task's numbers depend on but its frequency and headings, the code included."""
+    stages = Path(__file__).parent
+    code = [path.read_bytes() for path in sorted([*SOLVER.rglob("*.py"), *stages.glob("*.py")])]
+    code.append((stages.parent / "job.py").read_bytes())
+    keys = {"scale", "position", "yaw", "rotation_center", "lid"}
+    bodies = [
+        (table.model_dump(include=keys), isinstance(table.mesh, str)) for table in job.case.body
+    ]
+    solver = job.case.solver
+    return digest(*code, job.case.water, job.drawings, bodies, solver.method, solver.symmetry)

@@ -1,0 +1,132 @@
+"""What the `hydro` stage adds on request: pressures on the hull, and the flow at field points."""
+
+import math
+
+import numpy as np
+
+from hullwave.io.store.contents import Arrays, Variable
+from hullwave.job import digest
+from hullwave.kernels import load_kernels
+from hullwave.parallel.team import Team
+from hullwave.solver.arrays import Complexes, Floats
+from hullwave.solver.bem import field
+from hullwave.solver.bem.loads import Loads
+from hullwave.solver.model import Model
+from hullwave.solver.notices import Notice, some
+from hullwave.stages.hydrostatics import AXIS
+
+_WAVE, _MODE = ("omega", "heading"), ("omega", "radiating_dof")
+_PER_ACCELERATION = "Pa s2/m, Pa s2/rad"
+
+
+def _pressures(prefix: str, place: str, inputs: str) -> dict[str, Variable]:
+    wave, mode = (*_WAVE, place), (*_MODE, place)
+    variables = {
+        "incident_pressure": Variable(wave, "Pa/m", "of the incident wave", complex, inputs),
+        "diffraction_pressure": Variable(wave, "Pa/m", "of the scattered wave", complex, inputs),
+        "radiation_pressure": Variable(
+            mode, _PER_ACCELERATION, "per acceleration", complex, inputs
+        ),
+        "pressure": Variable(wave, "Pa/m", "of all waves, with the bodies moving", complex),
+    }
+    return {prefix + name: variable for name, variable in variables.items()}
+
+
+def _total(row: Arrays, prefix: str, quantity: str, omega: float, order: int) -> Complexes:
+    """The radiated part is given per time derivative of this order."""
+    rate = (-1j * omega) ** order if math.isfinite(omega) else 0
+    radiated = np.tensordot(rate * row["rao"], row[f"{prefix}radiation_{quantity}"], 1)
+    return row[f"{prefix}incident_{quantity}"] + row[f"{prefix}diffraction_{quantity}"] + radiated
+
+
+class HullPressure:
+    """`values` is the count of complex numbers held for each heading or mode."""
+
+    def __init__(self, model: Model, inputs: str) -> None:
+        panels = np.arange(len(model.layout.hull))
+        self.values = len(panels)
+        self.variables = _pressures("", "panel", inputs)
+        self.variables["panel"] = Variable(("panel",), "1", "position in the mesh group", panels)
+
+    def solved(self, loads: Loads, group: Team, threads: int) -> Arrays:
+        return {
+            "incident_pressure": loads.incident_pressure,
+            "diffraction_pressure": loads.diffraction_pressure,
+            "radiation_pressure": loads.radiation_pressure,
+        }
+
+    def totals(self, omega: float, row: Arrays) -> Arrays:
+        return {"pressure": _total(row, "", "pressure", omega, 2)}
+
+
+class FieldPoints:
+    """Points inside a body hold NaN, and are named in a notice."""
+
+    def __init__(self, model: Model, points: Floats, inputs: str) -> None:
+        load_kernels()
+        self._water, self._points = model.water, points
+        self._wet = field.in_water(model.layout, points)
+        self.values = 30 * len(points)
+        distances, radii = field.clearance(model.layout, points)
+        self.notices = [
+            *_about(~self._wet, "dry_points", "lie inside a body or on it, and hold NaN"),
+            *_about(
+                self._wet & (distances < 1.5 * radii),
+                "close_points",
+                "are closer to a hull than its panels are large, so their velocities are rough",
+            ),
+        ]
+        self.variables = self._variables(digest(inputs, points.tobytes()))
+
+    def _variables(self, inputs: str) -> dict[str, Variable]:
+        wave, mode = (*_WAVE, "point", "axis"), (*_MODE, "point", "axis")
+        return (
+            AXIS
+            | _pressures("field_", "point", inputs)
+            | {
+                "field_position": Variable(("point", "axis"), "m", "in global axes", self._points),
+                "field_in_water": Variable(("point",), "1", "0 inside a body", self._wet),
+                "field_incident_velocity": Variable(
+                    wave, "1/s", "of the incident wave", complex, inputs
+                ),
+                "field_diffraction_velocity": Variable(
+                    wave, "1/s", "of the scattered wave", complex, inputs
+                ),
+                "field_radiation_velocity": Variable(
+                    mode, "1, m/rad", "per velocity", complex, inputs
+                ),
+                "field_velocity": Variable(
+                    wave, "1/s", "of all waves, with the bodies moving", complex
+                ),
+                "field_elevation": Variable(
+                    wave[:3], "m/m", "of all waves; NaN below z = 0", complex
+                ),
+            }
+        )
+
+    def solved(self, loads: Loads, group: Team, threads: int) -> Arrays:
+        own = np.array_split(self._points[self._wet], group.size)[group.rank]
+        shares = group.gather(field.field_at(loads.flow, own, threads))
+        arrays = {}
+        for wave, parts in zip(
+            ("incident", "diffraction", "radiation"), zip(*shares, strict=True), strict=True
+        ):
+            values = np.full((len(parts[0]), len(self._points), 4), complex(np.nan, np.nan))
+            values[:, self._wet] = np.concatenate(parts, axis=1)
+            arrays[f"field_{wave}_pressure"] = values[:, :, 0]
+            arrays[f"field_{wave}_velocity"] = values[:, :, 1:]
+        return arrays
+
+    def totals(self, omega: float, row: Arrays) -> Arrays:
+        pressure = _total(row, "field_", "pressure", omega, 2)
+        head = pressure / (self._water.density * self._water.gravity)
+        return {
+            "field_pressure": pressure,
+            "field_velocity": _total(row, "field_", "velocity", omega, 1),
+            "field_elevation": np.where(self._points[:, 2] == 0, head, np.nan),
+        }
+
+
+def _about(chosen: np.ndarray, code: str, what: str) -> list[Notice]:
+    numbers = np.flatnonzero(chosen) + 1
+    return [Notice(code, f"field points {some(numbers)} {what}")] if len(numbers) else []

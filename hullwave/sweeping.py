@@ -1,0 +1,83 @@
+"""Solving the tasks of a sweep that are not on disk yet."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hullwave.io.store.contents import Arrays
+from hullwave.io.store.journal import Journal
+from hullwave.io.store.workspace import Workspace, writing
+from hullwave.parallel.scheduler import Scheduler, group_of
+from hullwave.parallel.stopping import Stopper
+from hullwave.parallel.team import Team, World
+
+# Seconds between lines of progress: this much, or a twentieth of the time so far.
+_LEAST_INTERVAL = 2.0
+
+Solve = Callable[[float, Sequence[float]], Arrays]
+
+
+class Task(NamedTuple):
+    row: float
+    columns: list[float]
+
+
+def tasks_for(missing: dict[float, list[float]], groups: int) -> list[Task]:
+    """One for each row, the highest first since it tends to cost most. With more groups than
+    rows, the columns are shared too."""
+    tasks = []
+    for place, row in enumerate(sorted(missing, reverse=True)):
+        sharers = groups // len(missing) + (place < groups % len(missing))
+        shares = np.array_split(missing[row], min(max(sharers, 1), len(missing[row])))
+        tasks += [Task(row, share.tolist()) for share in shares]
+    return tasks
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    """What every stage needs to have its tasks done. `say` prints on the leader alone."""
+
+    world: World
+    workspace: Workspace
+    stopper: Stopper
+    say: Callable[[str], None]
+
+    def solve(
+        self, name: str, journal: Journal, groups: int, worker: Callable[[Team], Solve]
+    ) -> int:
+        """Collective. Returns the number of tasks."""
+        world, board = self.world, self.workspace.scratch / name
+        tasks = tasks_for(journal.missing(), groups)
+        with world.together(), writing(board):
+            if world.leads:
+                board.mkdir()
+        index = group_of(world.rank, world.size, groups)
+        with world.together(), world.split(index) as group, writing(board):
+            solve = worker(group) if index < len(tasks) else None
+
+            def do(task: Task) -> None:
+                assert solve is not None
+                arrays = solve(*task)
+                if group.leads:
+                    journal.save(*task, arrays)
+
+            scheduler = Scheduler(world, group, index, groups, board, self.stopper)
+            scheduler.run(tasks, do, _progress(name, len(tasks), self.say))
+        journal.share()
+        return len(tasks)
+
+
+def _progress(name: str, total: int, say: Callable[[str], None]) -> Callable[[int], None]:
+    start = last = time.monotonic()
+
+    def report(done: int) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if now - last >= max(_LEAST_INTERVAL, (now - start) / 20):
+            last, left = now, (now - start) * (total - done) / done
+            say(f"{name}: {done} of {total} tasks in {now - start:.0f} s, about {left:.0f} s to go")
+
+    return report

@@ -1,0 +1,1 @@
+"""The case: its schema, and its TOML file."""

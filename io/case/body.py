@@ -1,0 +1,129 @@
+"""A [[body]] table."""
+
+import os
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
+
+from hullwave.io.case.shapes import Shape
+from hullwave.io.case.values import (
+    Listed,
+    Matrix3,
+    Matrix6,
+    NotNegative,
+    Number,
+    Point,
+    Positive,
+    Several,
+    Table,
+    listed,
+    nearest,
+    of_length,
+    refusal,
+)
+from hullwave.solver.modes import RIGID_NAMES
+
+
+def _file_or_shapes(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, str | dict | list | tuple):
+        raise refusal("should be a file name, a shape or a list of shapes")
+    return [value] if isinstance(value, dict) else value
+
+
+Geometry = Annotated[
+    Annotated[str, Tag("(file)")] | Annotated[list[Shape], Several, Tag("(shapes)")],
+    Discriminator(lambda value: "(file)" if isinstance(value, str) else "(shapes)"),
+    BeforeValidator(_file_or_shapes),
+]
+PointMass = Annotated[list[Number], of_length(7), Listed]
+
+
+def _origin() -> list[float]:
+    return [0.0, 0.0, 0.0]
+
+
+def _zeros() -> list[list[float]]:
+    return [[0.0] * 6 for _ in range(6)]
+
+
+class Body(Table):
+    """SI units and degrees. All but `position` and `yaw` are in the mesh's axes, after `scale`."""
+
+    name: str
+    mesh: Geometry
+    mesh_format: str | None = None
+    scale: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
+    position: Point = Field(default_factory=_origin)
+    yaw: Number = 0.0
+    rotation_center: Point = Field(default_factory=_origin)
+    mass: Positive | None = None
+    center_of_mass: Point | None = None
+    inertia: Matrix3 | None = None
+    radii_of_gyration: Annotated[list[NotNegative], of_length(3), Listed] | None = None
+    point_masses: Annotated[list[PointMass], Field(min_length=1)] | None = None
+    lid: Literal["auto", True, False] = "auto"
+    fixed: list[str] = Field(default_factory=list)
+    extra_damping: Matrix6 = Field(default_factory=_zeros)
+    extra_stiffness: Matrix6 = Field(default_factory=_zeros)
+
+    @field_validator("name")
+    @classmethod
+    def _usable_name(cls, name: str) -> str:
+        if not name or name != name.strip() or "." in name or not name.isprintable():
+            raise refusal("should be printable, with no dot, and no space at either end")
+        return name
+
+    @field_validator("fixed", mode="before")
+    @classmethod
+    def _mode_names(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            return list(RIGID_NAMES) if value else []
+        names = [value] if isinstance(value, str) else value
+        if not isinstance(names, list | tuple | set):
+            raise refusal("should be true, false or a list of modes")
+        for name in map(str, names):
+            if name.lower() not in RIGID_NAMES:
+                raise refusal(f"{name!r} is not a mode; {nearest(name, list(RIGID_NAMES))}")
+        return [name for name in RIGID_NAMES if name in map(str.lower, names)]
+
+    @field_validator("inertia", mode="before")
+    @classmethod
+    def _diagonal(cls, value: Any) -> Any:
+        rows = listed(value)
+        if isinstance(rows, list | tuple) and all(isinstance(row, int | float) for row in rows):
+            return [
+                [row if at == index else 0.0 for at in range(3)] for index, row in enumerate(rows)
+            ]
+        return rows
+
+    @field_validator("inertia")
+    @classmethod
+    def _tensor(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows is not None:
+            tensor = np.array(rows)
+            rounding = 1e-6 * np.abs(tensor).max()
+            if np.abs(tensor - tensor.T).max() > rounding:
+                raise refusal("should be symmetric")
+            if np.linalg.eigvalsh(tensor).min() < -rounding:
+                raise refusal("has a negative principal moment")
+        return rows
+
+    @field_validator("point_masses")
+    @classmethod
+    def _some_mass(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        for number, row in enumerate(rows or (), 1):
+            if min(row[0], *row[4:]) < 0:
+                raise refusal(f"row {number} has a negative mass or inertia")
+        if rows and not any(row[0] for row in rows):
+            raise refusal("the masses add up to zero")
+        return rows
+
+    @model_validator(mode="after")
+    def _one_mass(self) -> Self:
+        self._at_most_one("inertia", "radii_of_gyration", "point_masses")
+        self._at_most_one("mass", "point_masses")
+        self._at_most_one("center_of_mass", "point_masses")
+        return self

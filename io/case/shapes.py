@@ -1,0 +1,46 @@
+"""Built-in shapes as a case gives them. The keys are the arguments of the shape's function."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from hullwave.io.case.values import NotNegative, Number, Point, Positive, Several, Table, of_length
+
+
+class _Shape(Table):
+    panel_size: Positive
+    center: Point = Field(default_factory=lambda: [0.0, 0.0, 0.0])
+
+
+class Box(_Shape):
+    shape: Literal["box"]
+    length: Positive
+    width: Positive
+    draft: Positive
+    freeboard: NotNegative = 0.0
+
+
+class Cylinder(_Shape):
+    shape: Literal["cylinder"]
+    radius: Positive
+    draft: Positive
+    freeboard: NotNegative = 0.0
+    inner_radius: NotNegative = 0.0
+
+
+class Sphere(_Shape):
+    shape: Literal["sphere"]
+    radius: Positive
+
+
+class Ellipsoid(_Shape):
+    shape: Literal["ellipsoid"]
+    semi_axes: Annotated[list[Positive], of_length(3)]
+
+
+class Column(_Shape):
+    shape: Literal["column"]
+    profile: Annotated[list[Annotated[list[Number], of_length(2)]], Several]
+
+
+Shape = Annotated[Box | Cylinder | Sphere | Ellipsoid | Column, Field(discriminator="shape")]

@@ -1,0 +1,110 @@
+"""The kinds of value in a case, and the table that all its sections derive from."""
+
+import difflib
+import math
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+MOST_VALUES = 10_000
+# Beyond any real quantity in SI, and far below where products overflow.
+_LARGEST = 1e30
+
+
+def refusal(message: str, key: str | None = None) -> PydanticCustomError:
+    """An error about a table or a value, or about one key of the table."""
+    return PydanticCustomError("refused", "{message}", {"message": message, "key": key})
+
+
+def nearest(word: str, choices: list[str]) -> str:
+    """A remedy for a word that is not among the choices."""
+    close = difflib.get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(choices)}"
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise refusal(f"unknown key; {nearest(str(key), list(cls.model_fields))}", key)
+        return data
+
+    def _at_most_one(self, *keys: str) -> None:
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise refusal(f"{given[0]} is given too; keep one of them", given[1])
+
+
+def _plain(value: Any) -> Any:
+    """numpy's arrays and numbers, as Python's."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _not_nan(value: float) -> float:
+    if math.isnan(value):
+        raise refusal("should be a number, not nan")
+    return value
+
+
+def _finite(value: float) -> float:
+    if abs(value) > _LARGEST:
+        raise refusal(f"should be finite (at most {_LARGEST:g}), not {value:g}")
+    return value
+
+
+Unbounded = Annotated[float, Field(strict=True), BeforeValidator(_plain), AfterValidator(_not_nan)]
+Number = Annotated[Unbounded, AfterValidator(_finite)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, Field(strict=True, ge=1), BeforeValidator(_plain)]
+Switch = Annotated[bool, Field(strict=True)]
+
+
+class Range(Table):
+    """Evenly spaced values, both ends included."""
+
+    start: Number
+    stop: Number
+    count: Annotated[Count, Field(le=MOST_VALUES)]
+
+    def values(self) -> list[float]:
+        if self.count == 1:
+            if self.start != self.stop:
+                raise refusal("one value cannot span two ends; raise count", "count")
+            return [self.start]
+        step = (self.stop - self.start) / (self.count - 1)
+        # Rounded, so that 0.3 is the 0.3 that a user types in another case or to select a result.
+        digits = 13 - math.floor(math.log10(max(abs(self.start), abs(self.stop), 1e-300)))
+        return [round(self.start + step * index, digits) + 0.0 for index in range(self.count)]
+
+
+def listed(value: Any) -> Any:
+    """A list from a range, a single number or an array."""
+    value = _plain(value)
+    if isinstance(value, dict | Range):
+        return Range.model_validate(value).values()
+    return [value] if isinstance(value, int | float) else value
+
+
+def of_length(length: int) -> AfterValidator:
+    def check(values: list[Any]) -> list[Any]:
+        if len(values) != length:
+            raise refusal(f"should have {length} entries, not {len(values)}")
+        return values
+
+    return AfterValidator(check)
+
+
+Listed = BeforeValidator(listed)
+Several = Field(min_length=1, max_length=MOST_VALUES)
+Numbers = Annotated[list[Number], Several, Listed]
+Point = Annotated[list[Number], of_length(3), Listed]
+Matrix3 = Annotated[list[Point], of_length(3), BeforeValidator(_plain)]
+Matrix6 = Annotated[
+    list[Annotated[list[Number], of_length(6), Listed]], of_length(6), BeforeValidator(_plain)
+]

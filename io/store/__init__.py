@@ -1,0 +1,1 @@
+"""The result store: finished tasks on disk, and the HDF5 file that is made from them."""

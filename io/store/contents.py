@@ -1,0 +1,77 @@
+"""What a result holds, described without reference to HDF5."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+# Raised when a file of this version could be misread by a program that knows only the last.
+FORMAT_VERSION = 1
+
+Arrays = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An array with named dimensions. One that is named after its dimension is a coordinate.
+
+    values: the array, or its type if it is written later, one row of the first dimension at a time.
+    inputs: for the outcome of tasks, a digest of all that it depends on but its coordinates.
+    """
+
+    dimensions: tuple[str, ...]
+    units: str
+    description: str
+    values: Any
+    inputs: str | None = None
+
+    @property
+    def by_rows(self) -> bool:
+        return isinstance(self.values, type)
+
+
+@dataclass(frozen=True)
+class Group:
+    """`coordinates` names the variables that label a dimension without being named after it."""
+
+    variables: Mapping[str, Variable]
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    coordinates: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        known = (variable for variable in self.variables.values() if not variable.by_rows)
+        pairs = (zip(each.dimensions, np.shape(each.values), strict=True) for each in known)
+        return {name: size for pair in pairs for name, size in pair}
+
+    @property
+    def nbytes(self) -> int:
+        """At most, were every value complex."""
+        sizes = self.sizes
+        shapes = ([sizes[name] for name in each.dimensions] for each in self.variables.values())
+        return sum(16 * int(np.prod(shape)) for shape in shapes)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A group that tasks fill. A task does one row, such as a frequency, and some or all of its
+    columns, such as headings. Variables without the column dimension come whole from any task."""
+
+    name: str
+    group: Group
+    row: str
+    column: str
+
+    @property
+    def rows(self) -> list[float]:
+        return list(self.group.variables[self.row].values)
+
+    @property
+    def columns(self) -> list[float]:
+        return list(self.group.variables[self.column].values)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The digest of each variable that tasks compute."""
+        return {name: each.inputs for name, each in self.group.variables.items() if each.inputs}

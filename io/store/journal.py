@@ -1,0 +1,133 @@
+"""Finished tasks: each in a small file of its own, or in a result that was written before.
+
+A task's file gets its name only when it is whole, so a kill at any moment loses only the tasks
+in hand. A piece is used only if the digests of its inputs are those of the present case.
+"""
+
+import json
+import uuid
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hullwave.io.store.contents import Arrays, Sweep
+from hullwave.io.store.reading import raw_result
+from hullwave.io.store.workspace import Workspace, publish, writing
+from hullwave.parallel.team import World
+
+
+class Piece(NamedTuple):
+    """Some columns of one row: a task's file, or row `index` of a result."""
+
+    row: float
+    columns: tuple[float, ...]
+    path: Path
+    index: int | None = None
+
+
+class Journal:
+    """Every rank knows where each piece is; none holds more than a row."""
+
+    def __init__(
+        self, world: World, workspace: Workspace, sweep: Sweep, results: Sequence[Path]
+    ) -> None:
+        """Collective. `results` are earlier result files to take what is still valid from."""
+        self._world, self._workspace, self._sweep = world, workspace, sweep
+        self._pieces: dict[float, list[Piece]] = defaultdict(list)
+        files = world.by_leader(lambda: sorted(workspace.tasks.glob(f"{sweep.name}-*.npz")))
+        with world.together():
+            own = slice(world.rank, None, world.size)
+            self._unshared = [piece for path in files[own] for piece in self._in_task(path)]
+            self._unshared += [piece for path in results[own] for piece in self._in_result(path)]
+        self.share()
+
+    @property
+    def sources(self) -> set[Path]:
+        return {piece.path for pieces in self._pieces.values() for piece in pieces}
+
+    def missing(self) -> dict[float, list[float]]:
+        """The columns still to be computed, for each row that has any."""
+        columns, gaps = self._sweep.columns, {}
+        for row in self._sweep.rows:
+            have = {column for piece in self._pieces[row] for column in piece.columns}
+            gaps[row] = [column for column in columns if column not in have]
+        return {row: gap for row, gap in gaps.items() if gap}
+
+    def save(self, row: float, columns: Sequence[float], arrays: Arrays) -> None:
+        """Keep a finished task. Arrays lack the row dimension."""
+        name = f"{self._sweep.name}-{uuid.uuid4().hex}.npz"
+        draft, path = self._workspace.scratch / name, self._workspace.tasks / name
+        label: Any = json.dumps(
+            {"row": row, "columns": list(columns), "inputs": self._sweep.inputs}
+        )
+        entries: dict[str, Any] = {"label": label, **arrays}
+        with writing(path):
+            np.savez(draft, **entries)
+            publish(draft, path)
+        self._unshared.append(Piece(row, tuple(columns), path))
+
+    def share(self) -> None:
+        """Collective: tell each other of the pieces found or saved since the last call."""
+        for pieces in self._world.gather(self._unshared):
+            for piece in pieces:
+                self._pieces[piece.row].append(piece)
+        self._unshared = []
+
+    def load(self, row: float) -> Arrays:
+        """A whole row, put together from its pieces."""
+        sweep = self._sweep
+        places = {column: place for place, column in enumerate(sweep.columns)}
+        arrays: Arrays = {}
+        for piece in sorted(self._pieces[row], key=lambda piece: piece.path):
+            theirs = [at for at, column in enumerate(piece.columns) if column in places]
+            ours = [places[piece.columns[at]] for at in theirs]
+            for name, values in self._read(piece):
+                dimensions = sweep.group.variables[name].dimensions[1:]
+                if dimensions[:1] != (sweep.column,):
+                    arrays.setdefault(name, values)
+                    continue
+                if name not in arrays:
+                    arrays[name] = np.full((len(places), *values.shape[1:]), np.nan, values.dtype)
+                arrays[name][ours] = values[theirs]
+        return arrays
+
+    def _read(self, piece: Piece) -> Iterator[tuple[str, np.ndarray]]:
+        with ExitStack() as stack:
+            if piece.index is None:
+                source, index = stack.enter_context(np.load(piece.path)), ...
+            else:
+                source = stack.enter_context(raw_result(piece.path))[self._sweep.name]
+                index = piece.index  # type: ignore[assignment]
+            yield from ((name, source[name][index]) for name in self._sweep.inputs)
+
+    def _in_task(self, path: Path) -> list[Piece]:
+        """Nothing if the file is stale, or was damaged after it was written."""
+        try:
+            with np.load(path) as file:
+                label = json.loads(str(file["label"]))
+                valid = self._sweep.inputs.items() <= label["inputs"].items()
+                if valid and file.zip.testzip() is None:
+                    return [Piece(label["row"], tuple(label["columns"]), path)]
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            pass
+        return []
+
+    def _in_result(self, path: Path) -> list[Piece]:
+        sweep = self._sweep
+        with raw_result(path) as file:
+            group = file.get(sweep.name, {})
+            digests = {name: _text(group[name].attrs.get("inputs")) for name in group}
+            if not sweep.inputs.items() <= digests.items():
+                return []
+            rows, columns = group[sweep.row][:].tolist(), tuple(group[sweep.column][:].tolist())
+        wanted = set(sweep.rows)
+        return [Piece(row, columns, path, at) for at, row in enumerate(rows) if row in wanted]
+
+
+def _text(value: str | bytes | None) -> str | None:
+    return value.decode() if isinstance(value, bytes) else value

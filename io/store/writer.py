@@ -1,0 +1,141 @@
+"""Writing a result: laid out by one rank, filled by all, and named only when it is whole."""
+
+import errno
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hullwave.io.store.contents import FORMAT_VERSION, Arrays, Group, Sweep, Variable
+from hullwave.io.store.workspace import Workspace, publish, writing
+from hullwave.parallel.team import World
+
+# Bytes allowed for HDF5's own records and for text.
+_OVERHEAD = 2**20
+
+
+def parallel_hdf5() -> bool:
+    import h5py
+
+    return bool(h5py.get_config().mpi)
+
+
+class ResultWriter:
+    """All methods are collective. Until `finish`, any earlier result is untouched."""
+
+    def __init__(self, world: World, workspace: Workspace, attributes: Mapping[str, Any]) -> None:
+        self._world, self._workspace = world, workspace
+        self._draft = workspace.scratch / "result.h5"
+        self.add({"/": Group({}, {"format_version": FORMAT_VERSION, **attributes})})
+
+    def add(self, groups: Mapping[str, Group]) -> None:
+        """Write the leader's groups, with room for the variables that come by rows."""
+        with self._world.together(), writing(self._workspace.result):
+            if self._world.leads:
+                _lay_out(self._draft, groups)
+
+    def fill(self, sweep: Sweep, row_at: Callable[[int], Arrays]) -> None:
+        """Each row is asked of one rank. With serial HDF5 the leader takes them all in turn."""
+        import h5py
+
+        world = self._world
+        collective = world.size > 1 and all(world.gather(parallel_hdf5()))
+        writers = world.size if collective else 1
+        options = {"driver": "mpio", "comm": world.comm} if collective else {"locking": False}
+        names = [name for name, variable in sweep.group.variables.items() if variable.by_rows]
+        with world.together(), writing(self._workspace.result):
+            if world.rank >= writers:
+                return
+            file = h5py.File(self._draft, "r+", **options)
+            datasets = {name: file[sweep.name][name] for name in names}
+            count = len(sweep.rows)
+            for index in range(world.rank, world.rank + count + -count % writers, writers):
+                arrays = row_at(index) if index < count else {}
+                for name, dataset in datasets.items():
+                    _write_row(dataset, index, arrays[name] if arrays else None, collective)
+            if collective:
+                file.flush()
+            # Closing is collective too, so after an error on one rank it must not be tried.
+            file.close()
+
+    def finish(self) -> None:
+        with self._world.together(), writing(self._workspace.result):
+            if self._world.leads:
+                publish(self._draft, self._workspace.result)
+                self._workspace.discard_tasks()
+
+
+def _write_row(dataset: Any, index: int, values: np.ndarray | None, collective: bool) -> None:
+    """A rank with no row still takes part; h5py's slicing would skip the call and hang."""
+    from h5py import h5fd, h5p, h5s
+
+    transfer = h5p.create(h5p.DATASET_XFER)
+    if collective:
+        transfer.set_dxpl_mpio(h5fd.MPIO_COLLECTIVE)
+    shape = (1, *dataset.shape[1:])
+    in_file, in_memory = dataset.id.get_space(), h5s.create_simple(shape)
+    if values is None:
+        in_file.select_none()
+        in_memory.select_none()
+        row = np.zeros(1, dataset.dtype)
+    else:
+        in_file.select_hyperslab((index,) + (0,) * (len(shape) - 1), shape)
+        row = np.ascontiguousarray(values, dataset.dtype).reshape(shape)
+    dataset.id.write(in_memory, in_file, row, dxpl=transfer)
+
+
+def _lay_out(path: Path, groups: Mapping[str, Group]) -> None:
+    """HDF5 may crash on a full disk and MPI-IO may not notice one, so room is taken first."""
+    import h5netcdf
+
+    texts = (str(text) for group in groups.values() for text in group.attributes.values())
+    needed = _OVERHEAD + sum(group.nbytes for group in groups.values()) + 4 * sum(map(len, texts))
+    trial = path.with_suffix(".room")
+    _allocate(trial, needed)
+    trial.unlink()
+    with h5netcdf.File(path, "a" if path.exists() else "w", locking=False) as file:
+        for name, group in groups.items():
+            _write_group(file if name == "/" else file.create_group(name), group)
+    _allocate(path, path.stat().st_size)
+
+
+def _allocate(path: Path, size: int) -> None:
+    with path.open("ab") as file:
+        try:
+            os.posix_fallocate(file.fileno(), 0, size)
+        except AttributeError:
+            pass
+        except OSError as error:
+            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL, errno.ENOSYS, errno.EBADF):
+                raise
+
+
+def _write_group(target: Any, group: Group) -> None:
+    target.attrs.update(group.attributes)
+    target.dimensions = group.sizes
+    for name, variable in group.variables.items():
+        created = _write_variable(target, name, variable)
+        created.attrs.update({"units": variable.units, "long_name": variable.description})
+        if variable.inputs:
+            created.attrs["inputs"] = variable.inputs
+    if group.coordinates:
+        target.attrs["coordinates"] = " ".join(group.coordinates)
+
+
+def _write_variable(target: Any, name: str, variable: Variable) -> Any:
+    import h5py
+
+    if variable.by_rows:
+        created = target.create_variable(name, variable.dimensions, np.dtype(variable.values))
+        created[(0,) * len(variable.dimensions)] = 0  # which makes HDF5 place all of it
+        return created
+    values = np.asarray(variable.values)
+    if values.dtype.kind == "U":
+        values = values.astype(h5py.string_dtype())
+    elif values.dtype.kind == "b":
+        values = values.astype(np.int8)
+    return target.create_variable(
+        name, variable.dimensions, values.dtype, data=values if values.size else None
+    )

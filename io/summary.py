@@ -1,0 +1,141 @@
+"""A result as a few tables for the terminal."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hullwave.solver.notices import InputError, some
+
+MOST_BODIES, MOST_ROWS = 3, 12
+
+
+@dataclass(frozen=True)
+class View:
+    """The bodies and the heading to show, of a result's tree."""
+
+    result: Any
+    bodies: list[str]
+    heading: float | None
+
+    @classmethod
+    def of(cls, result: Any, body: str | None, heading: float | None) -> "View":
+        names = [str(name) for name in result["hydrostatics"].body.values]
+        if body is not None and body not in names:
+            raise InputError(f"there is no body {body!r}; there are {some(names)}")
+        headings = result["hydro"].heading.values if "hydro" in result else np.array([])
+        matches = headings if heading is None else headings[np.isclose(headings, heading)]
+        if heading is not None and not len(matches):
+            raise InputError(
+                f"there is no heading {heading:g}; there are {some(headings) or 'none'}"
+            )
+        return cls(result, [body] if body else names[:MOST_BODIES], next(iter(matches), None))
+
+    def dofs(self, body: str) -> list[str]:
+        return [dof for dof in self.result["hydrostatics"].dof.values if dof.startswith(f"{body}.")]
+
+    def curves(self, dof: str) -> dict[str, np.ndarray]:
+        """Over frequency: a mode's own added mass and damping, and its force and motion."""
+        hydro = self.result["hydro"].dataset.sel(
+            heading=self.heading, dof=dof, influenced_dof=dof, radiating_dof=dof
+        )
+        names = "added_mass", "radiation_damping", "excitation_force", "rao"
+        return {name: hydro[name].values for name in names}
+
+
+def print_summary(view: View) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 120
+    console.print(_hydrostatics(view.result["hydrostatics"]))
+    for body in view.bodies if view.heading is not None else ():
+        console.print(_modes(view, body), _motions(view, body))
+    console.print(_usage(view.result["run"]))
+    notices = view.result["notices"]
+    for level, message in zip(notices["level"].values, notices["message"].values, strict=True):
+        console.print(
+            f"{level}: {message}", style="yellow" if level == "warning" else "", soft_wrap=True
+        )
+
+
+def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+    table = Table(
+        title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, min_width=len(title)
+    )
+    for header in headers:
+        table.add_column(Text(header), justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell if isinstance(cell, str) else f"{cell:.5g}") for cell in row))
+    return table
+
+
+def _hydrostatics(group: Any) -> Table:
+    def point(values: np.ndarray) -> str:
+        return ", ".join(f"{value + 0.0:.4g}" for value in values.round(6))
+
+    columns = [group[name].values for name in ("body", "volume", "mass", "waterplane_area")]
+    columns += [map(point, group[name].values) for name in ("center_of_buoyancy", "center_of_mass")]
+    headers = "body", "volume m3", "mass kg", "waterplane m2", "buoyancy at, m", "mass at, m"
+    return _table("Hydrostatics", headers, zip(*columns, strict=True))
+
+
+def _modes(view: View, body: str) -> Table:
+    omegas, statics, rows = view.result["hydro"].omega.values, view.result["hydrostatics"], []
+    for dof in view.dofs(body):
+        curves, own = view.curves(dof), statics.dataset.sel(influenced_dof=dof, radiating_dof=dof)
+        stiffness = float(own.stiffness + own.extra_stiffness)
+        period = _natural_period(omegas, float(own.mass_matrix) + curves["added_mass"], stiffness)
+        peaks = (
+            np.abs(curves[name]).max()
+            for name in ("added_mass", "radiation_damping", "excitation_force")
+        )
+        rows.append(
+            [dof.removeprefix(f"{body}."), float(own.mass_matrix), stiffness, *peaks, period]
+        )
+    headers = (
+        "mode",
+        "mass",
+        "stiffness",
+        "peak added mass",
+        "peak damping",
+        "peak force",
+        "own period s",
+    )
+    return _table(f"{body}: modes, uncoupled, in SI units", headers, rows)
+
+
+def _natural_period(omegas: np.ndarray, masses: np.ndarray, stiffness: float) -> float | str:
+    """Where ω² (M + A) first passes the stiffness, if that is within the frequencies."""
+    finite = np.isfinite(omegas)
+    squares = omegas[finite] ** 2
+    excess = squares * masses[finite] - stiffness
+    rises = np.flatnonzero((excess[:-1] < 0) & (excess[1:] >= 0))
+    if stiffness <= 0 or not len(rises):
+        return "-"
+    between = slice(rises[0], rises[0] + 2)
+    return float(f"{2 * np.pi / np.sqrt(np.interp(0, excess[between], squares[between])):.3g}")
+
+
+def _motions(view: View, body: str) -> Table:
+    hydro, dofs = view.result["hydro"], view.dofs(body)
+    shown = np.unique(np.linspace(0, hydro.omega.size - 1, MOST_ROWS).round().astype(int))
+    raos = [np.abs(view.curves(dof)["rao"]) for dof in dofs]
+    columns = [hydro.omega.values, hydro.period.values, *(np.char.mod("%.5f", rao) for rao in raos)]
+    headers = ["omega rad/s", "period s", *(dof.removeprefix(f"{body}.") for dof in dofs)]
+    title = f"{body}: motion amplitudes in m/m and rad/m at heading {view.heading:g}"
+    return _table(title, headers, zip(*(column[shown] for column in columns), strict=True))
+
+
+def _usage(group: Any) -> Table:
+    columns = (group[name].values for name in ("stage", "wall_time", "peak_memory", "idle_share"))
+    rows = (
+        [stage, f"{seconds:.2f}", f"{memory / 1e6:,.0f}", f"{idle:.0%}"]
+        for stage, seconds, memory, idle in zip(*columns, strict=True)
+    )
+    title = f"Run on {group.attrs['ranks']} x {group.attrs['threads']} ranks x threads"
+    return _table(title, ("stage", "time s", "MB a rank", "idle"), rows)

@@ -1,0 +1,17 @@
+"""The ways a run can end early through no fault of the program."""
+
+
+class LaunchError(RuntimeError):
+    """The processes, or the libraries that they were started with, cannot do the run."""
+
+
+class ConvergenceError(ArithmeticError):
+    """A linear solve did not reach its tolerance, so it has no result."""
+
+
+class StorageError(RuntimeError):
+    """The disk refused a write."""
+
+
+class Stopped(Exception):
+    """A signal or the time limit ended the run. Finished tasks are kept, and it can go on."""

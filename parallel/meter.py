@@ -1,0 +1,65 @@
+"""Time, peak memory and idleness of each stage of a run."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import psutil
+
+from hullwave.parallel.team import Team
+
+# Seconds between looks at the memory in use.
+_SAMPLING = 0.05
+
+
+class Usage(NamedTuple):
+    """Wall time in s; the largest rank's peak in bytes; the share of rank-time spent waiting."""
+
+    seconds: float
+    peak_memory: float
+    idle_share: float
+
+
+class Meter:
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self.stages: dict[str, Usage] = {}
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Collective."""
+        start, idle = time.monotonic(), self._team.idle_seconds
+        with _peak_memory() as peaks:
+            yield
+        own = time.monotonic() - start, max(peaks), self._team.idle_seconds - idle
+        seconds, memory, waits = zip(*self._team.gather(own), strict=True)
+        self.stages[name] = Usage(max(seconds), max(memory), sum(waits) / sum(seconds))
+
+
+@contextmanager
+def _peak_memory() -> Iterator[list[int]]:
+    """The kernel's own mark is exact, but shows a stage only if that is the largest so far."""
+    process, done, mark = psutil.Process(), threading.Event(), _high_water_mark()
+    peaks = [process.memory_info().rss]
+
+    def sample() -> None:
+        while not done.wait(_SAMPLING):
+            peaks[0] = max(peaks[0], process.memory_info().rss)
+
+    threading.Thread(target=sample, daemon=True).start()
+    try:
+        yield peaks
+    finally:
+        done.set()
+    peaks.append(_high_water_mark() if _high_water_mark() > mark else process.memory_info().rss)
+
+
+def _high_water_mark() -> int:
+    if sys.platform != "linux":
+        return 0
+    import resource
+
+    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

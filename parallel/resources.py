@@ -1,0 +1,104 @@
+"""The cores and the memory that each rank may count on."""
+
+import os
+import socket
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from hullwave.parallel.team import Team
+
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+@dataclass(frozen=True)
+class Resources:
+    """threads: of this rank. memory: bytes, the least that any rank has."""
+
+    threads: int
+    memory: float
+    nodes: int
+
+    @classmethod
+    def of(cls, team: Team) -> "Resources":
+        host, cores = socket.gethostname(), allowed_cores()
+        everyone = team.gather((host, cores))
+        neighbours = [their_cores for their_host, their_cores in everyone if their_host == host]
+        memory = min(team.gather(free_memory() / len(neighbours) + _resident()))
+        return cls(thread_count(cores, neighbours), memory, len({host for host, _ in everyone}))
+
+
+def allowed_cores() -> set[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
+
+
+def thread_count(cores: set[int], neighbours: list[set[int]]) -> int:
+    """This rank's share of its cores, which the ranks on its node (itself too) may also use.
+
+    OMP_NUM_THREADS and a container's quota can lower it, and nothing raises it.
+    """
+    users = Counter(core for theirs in neighbours for core in theirs)
+    limits = [sum(1 / users[core] for core in cores) + 1e-9]
+    limits += [quota / len(neighbours) for quota in _cpu_quotas()]
+    asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0]
+    if asked.isdigit():
+        limits.append(int(asked))
+    return max(1, int(min(limits)))
+
+
+def free_memory() -> float:
+    """Bytes still to be had on this node, within any limit of the job or the container."""
+    import psutil
+
+    return min(psutil.virtual_memory().available, *_cgroup_room(), *_slurm_room(), float("inf"))
+
+
+def _resident() -> int:
+    import psutil
+
+    return psutil.Process().memory_info().rss
+
+
+def _slurm_room() -> Iterator[float]:
+    """SLURM may enforce its limit by polling, with no control group to read."""
+    per_node, per_cpu, cpus = (
+        int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    if megabytes := per_node or per_cpu * cpus:
+        yield megabytes * 2**20 - _resident()
+
+
+def _cgroup_room() -> Iterator[float]:
+    for folder in _cgroup_folders():
+        for limit, held in (("memory.max", "anon"), ("memory.limit_in_bytes", "total_rss")):
+            value = _words(folder / limit)
+            if value and value[0].isdigit():
+                counts = _words(folder / "memory.stat")  # cached files give way, so do not count
+                yield int(value[0]) - (int(counts[counts.index(held) + 1]) if held in counts else 0)
+
+
+def _cpu_quotas() -> Iterator[float]:
+    for folder in _cgroup_folders():
+        quota = _words(folder / "cpu.max")
+        if len(quota) == 2 and quota[0].isdigit():
+            yield int(quota[0]) / int(quota[1])
+
+
+def _cgroup_folders() -> Iterator[Path]:
+    """This process's control groups and all above them, of either version."""
+    for line in _words(Path("/proc/self/cgroup")):
+        controller, _, name = line.partition(":")[2].partition(":")
+        if controller in ("", "memory"):
+            own = Path(name.lstrip("/"))
+            yield from (_CGROUPS / controller / folder for folder in (own, *own.parents))
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text().split()
+    except OSError:
+        return []

@@ -1,0 +1,119 @@
+"""The flow at points in the water, from the potentials on the hull."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hullwave.solver.arrays import Booleans, Complexes, Floats
+from hullwave.solver.bem.flow import Flow, incident_parts
+from hullwave.solver.bem.influence import Influence
+from hullwave.solver.bem.layout import Layout
+from hullwave.solver.green.rankine import rankine_part
+from hullwave.solver.green.tables import wave_tables
+
+# Matrix entries held at a time.
+ENTRIES = 4_000_000
+# Gradients are differences over this share of the distance to the hull, or of a wave's radian.
+STEP = 0.04
+
+
+class Field(NamedTuple):
+    """(case, point, 4): pressure, then velocity.
+
+    Cases are headings, for a unit wave, or modes, where the pressure is for a unit acceleration
+    and the velocity for a unit velocity.
+    """
+
+    incident: Complexes
+    diffraction: Complexes
+    radiation: Complexes
+
+
+def field_at(flow: Flow, points: Floats, threads: int = 1) -> Field:
+    """Differences of Green's representation keep the accuracy of the potential equation, and
+    need no second derivatives of the Green function."""
+    water, omega, headings = flow.layout.water, flow.omega, flow.headings
+    stencil, weights = _stencils(flow, points)
+    values = _represent(flow, stencil.reshape(-1, 3), threads)
+    values = np.einsum("pks,psc->cpk", weights, values.reshape(len(points), 7, values.shape[1]))
+    head = water.incident_head(omega, headings, points)[:, :, None]
+    incident = np.dstack([head, water.incident_gradient(omega, headings, points)]).swapaxes(0, 1)
+    from_head = np.array([water.density * water.gravity, *[_velocity_per_slope(flow)] * 3])
+    scattered, radiated = np.split(values, [len(headings)])
+    return Field(incident * from_head, scattered * from_head, radiated * [-water.density, 1, 1, 1])
+
+
+def _velocity_per_slope(flow: Flow) -> complex:
+    """The longest waves leave deep water at rest. In finite depth they drive a current, which
+    ω = 0 does not give: NaN."""
+    water = flow.layout.water
+    if flow.omega == 0:
+        return 0 if math.isinf(water.depth) else math.nan
+    return -1j * (water.gravity / flow.omega)
+
+
+def in_water(layout: Layout, points: Floats) -> Booleans:
+    """The hull and its images close round a point inside a body, and leave no angle outside."""
+    angles = np.zeros(len(points))
+    for rows in _chunks(len(points), layout):
+        for image in layout.flat_images:
+            dipoles = rankine_part(
+                points[rows], layout.water.depth, 1.0, image, slice(0, layout.hull_size)
+            )[1]
+            angles[rows] += dipoles @ layout.symmetry.shares[: layout.hull_size]
+    return angles > -np.pi
+
+
+def clearance(layout: Layout, points: Floats) -> tuple[Floats, Floats]:
+    """Distance from each point to the nearest panel's centre, and that panel's radius."""
+    distances, nearest = KDTree(layout.hull.centers).query(points)
+    return distances, layout.hull.radii[nearest]
+
+
+def _chunks(count: int, layout: Layout) -> list[slice]:
+    length = max(ENTRIES // len(layout.panels), 64)
+    return [slice(first, first + length) for first in range(0, count, length)]
+
+
+def _stencils(flow: Flow, points: Floats) -> tuple[Floats, Floats]:
+    """Seven points (point, 7, 3) round each, and their weights (point, 4, 7) in the value and
+    the gradient. At the surface and the seabed the vertical difference is one-sided."""
+    layout, water = flow.layout, flow.layout.water
+    distances, radii = clearance(layout, points)
+    wavenumber = water.wavenumber(flow.omega)
+    radian = 1 / wavenumber if 0 < wavenumber < math.inf else math.inf
+    steps = STEP * np.minimum(np.maximum(distances - radii, radii / 4), min(radian, water.depth))
+    offsets = np.vstack(
+        [np.zeros(3), np.repeat(np.eye(3), 2, axis=0) * np.tile([[1], [-1]], (3, 1))]
+    )
+    weights = np.tile(np.vstack([np.eye(7)[0], offsets.T / 2]), (len(points), 1, 1))
+    offsets = np.tile(offsets, (len(points), 1, 1))
+    for way, cramped in ((-1, points[:, 2] + steps > 0), (1, points[:, 2] - steps < -water.depth)):
+        offsets[cramped, 5:, 2] = way * np.array([1, 2])
+        weights[cramped, 3] = way * np.array([-1.5, 0, 0, 0, 0, 2, -0.5])
+    weights[:, 1:] /= steps[:, None, None]
+    return points[:, None] + steps[:, None, None] * offsets, weights
+
+
+def _represent(flow: Flow, points: Floats, threads: int) -> Complexes:
+    """(point, heading then mode): 4π φ = D φ - S flux, the hull's wave being the total one."""
+    layout, headings = flow.layout, len(flow.headings)
+    total = flow.scattered_parts.copy()
+    if flow.omega > 0:
+        hull = slice(layout.hull_size)
+        total[:, hull] += incident_parts(layout, flow.omega, flow.headings)[:, hull]
+    strengths = np.concatenate([total, flow.radiation_parts], axis=2)
+    tables = wave_tables(layout.water, flow.omega, layout.reach(points))
+    values = np.zeros((len(points), strengths.shape[2]), complex)
+    for rows in _chunks(len(points), layout):
+        count = len(points[rows])
+        influence = Influence(
+            layout, strengths.shape[1], points[rows], np.full(count, 1 / (4 * np.pi)), threads
+        )
+        blocks, sources = influence.at(flow.omega, tables, count, strengths.shape[1])
+        for part, (modes, _) in enumerate(layout.flux_parts):
+            values[rows] -= blocks[part] @ strengths[part]
+            values[rows, headings + modes] -= sources[part]
+    return values

@@ -1,0 +1,216 @@
+"""The influence of all panels on a set of points, one dense block for each symmetric part.
+
+The dipole integrals D are kept. The source integrals S are only ever needed times the modes'
+fluxes, so they are multiplied out tile by tile and never stored.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from hullwave.solver.arrays import Complexes, Floats
+from hullwave.solver.bem.layout import Layout
+from hullwave.solver.compiled import (
+    Complex3,
+    Complex4,
+    Int,
+    Single1,
+    Single3,
+    kernel,
+    on_threads,
+)
+from hullwave.solver.green.near_surface import NearSurface
+from hullwave.solver.green.rankine import rankine_part
+from hullwave.solver.green.tables import WaveTables
+from hullwave.solver.green.wave import Ends, wave_part
+
+# A tile is large enough to hide Python's overhead, and small enough to stay in cache.
+TILE_ROWS, TILE_COLUMNS = 64, 512
+
+
+class Influence:
+    """-scale · D and scale · S · flux at `points`, for any frequency.
+
+    size: the most unknowns that will be asked for.
+    scale: (point,) a factor on each row.
+    reciprocal: the points are the centres of all the unknowns, so each pair is evaluated once.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        size: int,
+        points: Floats,
+        scale: Floats,
+        threads: int,
+        reciprocal: bool = False,
+    ) -> None:
+        self._layout, self._points, self._threads = layout, points, threads
+        self._scale, self._reciprocal = scale, reciprocal
+        self._storage = np.empty(layout.symmetry.order * len(points) * size, np.complex64)
+        self._rankine = np.empty((layout.symmetry.order, len(points), size), np.float32)
+        self._rankine_sources = self._zero_sources(float)
+        self._surface_sign = 0.0
+        self._near: dict[float, list[NearSurface]] = {}
+
+    def at(
+        self, omega: float, tables: WaveTables, rows: int, columns: int
+    ) -> tuple[Complex3, list[Complexes]]:
+        """The first rows and columns: -scale · D (part, row, column), valid until the next call,
+        and for each part scale · S · flux (row, mode of that part)."""
+        self._keep_rankine(-1.0 if math.isinf(omega) else 1.0)
+        order = self._layout.symmetry.order
+        blocks = self._storage[: order * rows * columns].reshape(order, rows, columns)
+        shares = self._add_waves(tables, blocks)
+        shares.append(self._rankine_sources)
+        if 0 < omega < math.inf:
+            shares.append(self._add_near_surface(omega, tables.reach.finest, blocks))
+        sources = [sum(part)[:rows] for part in zip(*shares, strict=True)]
+        return blocks, [self._scale[:rows, None] * part for part in sources]
+
+    def _zero_sources(self, kind: type) -> list[np.ndarray]:
+        parts = self._layout.flux_parts
+        return [np.zeros((len(self._points), len(modes)), kind) for modes, _ in parts]
+
+    def _keep_rankine(self, surface_sign: float) -> None:
+        """The part that no frequency changes, but for the image's sign at the infinite one."""
+        if surface_sign != self._surface_sign:
+            self._surface_sign = surface_sign
+            strips = _slices(0, len(self._points), TILE_ROWS)
+            on_threads(self._fill_rankine, strips, self._threads)
+
+    def _fill_rankine(self, strips: Sequence[slice]) -> None:
+        layout = self._layout
+        for rows in strips:
+            integrate = partial(
+                rankine_part, self._points[rows], layout.water.depth, self._surface_sign
+            )
+            for sources in self._rankine_sources:
+                sources[rows] = 0
+            for columns in _slices(0, self._rankine.shape[2], TILE_COLUMNS):
+                images = np.array([integrate(panels, columns) for panels in layout.flat_images])
+                parts = np.tensordot(layout.symmetry.signs, images, 1)
+                parts *= layout.symmetry.shares[columns]
+                self._rankine[:, rows, columns] = -self._scale[rows, None] * parts[:, 1]
+                for part, (_, flux) in enumerate(layout.flux_parts):
+                    on_hull = flux[columns]
+                    self._rankine_sources[part][rows] += parts[part, 0, :, : len(on_hull)] @ on_hull
+
+    def _add_waves(self, tables: WaveTables, blocks: Complex3) -> list[list[Complexes]]:
+        """Fill the blocks, and return each thread's share of S · flux."""
+        layout = self._layout
+        sources = [Ends.at(image.centers, image.normals, tables) for image in layout.images]
+        no_normals = np.zeros_like(self._points)
+        points = sources[0] if self._reciprocal else Ends.at(self._points, no_normals, tables)
+        areas = layout.images[0].areas * layout.symmetry.shares
+        fluxes = [
+            (areas[: len(flux), None] * flux).astype(np.complex64) for _, flux in layout.flux_parts
+        ]
+        factors = np.float32(-self._scale), np.float32(areas)
+
+        def fill(strips: Sequence[slice]) -> list[Complexes]:
+            tile = np.zeros((len(sources), 3, TILE_ROWS, TILE_COLUMNS), np.complex64)
+            totals = self._zero_sources(complex)
+            for rows, columns, both_ways in self._tiles(strips, blocks.shape[2]):
+                for image, ends in enumerate(sources):
+                    wave_part(tables, points, rows, ends, columns, tile[image].view(np.float32))
+                limits = rows.start, rows.stop, columns.start, columns.stop
+                _store(tile, self._rankine, *factors, *limits, both_ways, blocks)
+                values = tile[:, 0, : rows.stop - rows.start, : columns.stop - columns.start]
+                for total, value, flux in zip(totals, values, fluxes, strict=True):
+                    _add_product(total[rows], value, flux[columns])
+                    if both_ways:
+                        _add_product(total[columns], value.T, flux[rows])
+            return totals
+
+        return on_threads(fill, _slices(0, blocks.shape[1], TILE_ROWS), self._threads)
+
+    def _tiles(self, strips: Sequence[slice], columns: int) -> list[tuple[slice, slice, bool]]:
+        """Rows, columns, and whether the tile also serves its mirror across the diagonal."""
+        if not self._reciprocal:
+            return [
+                (rows, run, False) for rows in strips for run in _slices(0, columns, TILE_COLUMNS)
+            ]
+        upper = [
+            (rows, run, True)
+            for rows in strips
+            for run in _slices(rows.stop, columns, TILE_COLUMNS)
+        ]
+        return [(rows, rows, False) for rows in strips] + upper
+
+    def _add_near_surface(self, omega: float, finest: float, blocks: Complex3) -> list[Floats]:
+        """Correct the blocks, and return the correction of S · flux."""
+        layout = self._layout
+        if finest not in self._near:
+            found = [
+                NearSurface.between(self._points, image, self._rankine.shape[2], finest)
+                for image in layout.flat_images
+            ]
+            self._near = {finest: found}
+        totals = self._zero_sources(float)
+        for signs, near in zip(layout.symmetry.signs.T, self._near[finest], strict=True):
+            source, dipole = (
+                near.at(omega**2 / layout.water.gravity) * layout.symmetry.shares[near.columns]
+            )
+            used = (near.rows < blocks.shape[1]) & (near.columns < blocks.shape[2])
+            rows, columns = near.rows[used], near.columns[used]
+            blocks[:, rows, columns] -= np.outer(signs, self._scale[rows] * dipole[used])
+            wet = near.columns < layout.hull_size
+            shape = len(self._points), layout.hull_size
+            missed = sparse.coo_array((source[wet], (near.rows[wet], near.columns[wet])), shape)
+            for total, sign, (_, flux) in zip(totals, signs, layout.flux_parts, strict=True):
+                total += sign * (missed @ flux)
+        return totals
+
+
+def _slices(start: int, stop: int, length: int) -> list[slice]:
+    return [slice(first, min(first + length, stop)) for first in range(start, stop, length)]
+
+
+def _add_product(total: Complexes, values: Complexes, flux: Complexes) -> None:
+    """Lid panels come last and have no flux, so `flux` may be short."""
+    if flux.size:
+        total += values[:, : len(flux)] @ flux
+
+
+@kernel
+def _store(
+    tile: Complex4,
+    rankine: Single3,
+    row_scale: Single1,
+    areas: Single1,
+    first_row: Int,
+    last_row: Int,
+    first_column: Int,
+    last_column: Int,
+    both_ways: Int,
+    blocks: Complex3,
+) -> None:
+    """Turn the tile's images into symmetric parts, and write their dipoles into the blocks."""
+    rows, columns = last_row - first_row, last_column - first_column
+    floats, out = tile.view(np.float32), blocks.view(np.float32)
+    for first, second in ((0, 1), (2, 3), (0, 2), (1, 3)):
+        if second < len(tile):
+            for kind in range(3 if both_ways else 2):
+                for row in range(rows):
+                    left, right = floats[first, kind, row], floats[second, kind, row]
+                    for at in range(2 * columns):
+                        left[at], right[at] = left[at] + right[at], left[at] - right[at]
+    for part in range(len(tile)):
+        for row in range(rows):
+            wave, fixed = floats[part, 1, row], rankine[part, first_row + row, first_column:]
+            line, weights = out[part, first_row + row, 2 * first_column :], areas[first_column:]
+            scale = row_scale[first_row + row]
+            for at in range(columns):
+                line[2 * at] = fixed[at] + scale * weights[at] * wave[2 * at]
+                line[2 * at + 1] = scale * weights[at] * wave[2 * at + 1]
+        for column in range(columns if both_ways else 0):
+            fixed = rankine[part, first_column + column, first_row:]
+            line, weights = out[part, first_column + column, 2 * first_row :], areas[first_row:]
+            scale = row_scale[first_column + column]
+            for at in range(rows):
+                line[2 * at] = fixed[at] + scale * weights[at] * floats[part, 2, at, 2 * column]
+                line[2 * at + 1] = scale * weights[at] * floats[part, 2, at, 2 * column + 1]

@@ -1,0 +1,92 @@
+"""One rigid body: its hull in the water, its mass, its modes and its matrices."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hullwave.solver.arrays import Floats
+from hullwave.solver.hydrostatics import Displacement, Mass
+from hullwave.solver.mesh.hull import Hull
+from hullwave.solver.mesh.lid import Lid
+from hullwave.solver.mesh.panels import Mesh, yaw_matrix
+from hullwave.solver.modes import Mode, rigid_modes
+from hullwave.solver.water import Water
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Where a body's axes lie: their origin in m, and their turn about z in radians."""
+
+    position: Floats
+    yaw: float
+
+    def local(self, points: Floats) -> Floats:
+        """Global points (…, 3) in the body's axes."""
+        return (points - self.position) @ yaw_matrix(self.yaw)
+
+
+@dataclass(frozen=True)
+class Body:
+    """The hull and the lid are in global axes, and all else is in the body's.
+
+    fixed: names of the modes that are held when motions are solved.
+    """
+
+    name: str
+    pose: Pose
+    hull: Hull
+    lid: Lid
+    displacement: Displacement
+    mass: Mass
+    rotation_center: Floats
+    fixed: frozenset[str] = frozenset()
+    extra_damping: Floats = field(default_factory=lambda: np.zeros((6, 6)))
+    extra_stiffness: Floats = field(default_factory=lambda: np.zeros((6, 6)))
+
+    @cached_property
+    def modes(self) -> tuple[Mode, ...]:
+        return rigid_modes(self.rotation_center)
+
+    @property
+    def mass_matrix(self) -> Floats:
+        return self.mass.matrix(self.rotation_center)
+
+    def buoyancy_stiffness(self, water: Water) -> Floats:
+        return self.displacement.stiffness(self.rotation_center, water)
+
+    def stiffness(self, water: Water) -> Floats:
+        """Of buoyancy and weight."""
+        weight = self.mass.stiffness(self.rotation_center, water.gravity)
+        return self.buoyancy_stiffness(water) + weight
+
+    def displacements(self, points: Floats) -> Floats:
+        """(mode, point, 3) in global axes, at global points."""
+        local = self.pose.local(points)
+        return (
+            np.array([mode.displacement(local) for mode in self.modes])
+            @ yaw_matrix(self.pose.yaw).T
+        )
+
+    def flux(self, panels: Mesh) -> Floats:
+        """(panel, mode) displacement along the normal."""
+        return np.einsum("mpx,px->pm", self.displacements(panels.centers), panels.normals)
+
+
+def displacement_of(hull: Hull, pose: Pose) -> Displacement:
+    """In the body's axes."""
+    surfaces = hull.wetted, _waterplane(hull)
+    return Displacement.of(*(Mesh.of(pose.local(mesh.corners)) for mesh in surfaces))
+
+
+def _waterplane(hull: Hull) -> Mesh:
+    """A surface that faces down and whose plan is the waterplane.
+
+    A floating hull is one itself, and using it keeps the restoring force equal to the force of
+    very long waves even where the mesh has cracks. Others need a fan across the waterline.
+    """
+    if len(hull.waterline) and not hull.on_seabed:
+        return hull.wetted
+    ends = np.pad(hull.waterline[:, ::-1], [(0, 0), (0, 0), (0, 1)])
+    hub = np.broadcast_to(hull.wetted.bounds.mean(axis=0) * [1, 1, 0], ends.shape)
+    return Mesh.of(np.concatenate([ends, hub], axis=1))

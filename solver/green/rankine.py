@@ -1,0 +1,127 @@
+"""Integrals of 1/r and of its normal derivative over flat panels.
+
+Near a panel they are exact (Hess and Smith; the solid angle by Van Oosterom and Strackee).
+Farther off, the panel's area and second moments give them to about 1e-4, and vectorise.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hullwave.solver.arrays import Floats
+from hullwave.solver.compiled import Double, Double1, Double2, Double3, Int, inlined, kernel
+from hullwave.solver.mesh.panels import Mesh
+
+# The integrals are exact within this many radii of a panel's centroid.
+NEAR = 7.0
+# Rows of `FlatPanels.traits`.
+X, Y, Z, NORMAL_X, NORMAL_Y, NORMAL_Z, AREA, RADIUS, XX, YY, ZZ, XY, XZ, YZ = range(14)
+
+
+class FlatPanels(NamedTuple):
+    """Panels as kernels take them.
+
+    corners: (panel, 4, 3). traits: (14, panel) centroid, normal, area, radius, second moments.
+    """
+
+    corners: Double3
+    traits: Double2
+
+    @classmethod
+    def of(cls, mesh: Mesh) -> "FlatPanels":
+        moments = mesh.second_moments[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        traits = np.vstack([mesh.centers.T, mesh.normals.T, mesh.areas, mesh.radii, moments.T])
+        return cls(np.ascontiguousarray(mesh.flat_corners), np.ascontiguousarray(traits))
+
+
+def rankine_part(
+    points: Floats, depth: float, surface_sign: float, panels: FlatPanels, columns: slice
+) -> Double3:
+    """(2, point, panel): integrals of 1/r ± 1/r₁ + 1/r₂, and of its derivative along the panel's
+    normal. On a panel's own plane the latter is the principal value, zero."""
+    out = np.zeros((2, len(points), columns.stop - columns.start))
+    images = [(1.0, 0.0, 1.0), (-1.0, 0.0, surface_sign)]
+    if math.isfinite(depth):
+        images.append((-1.0, -2 * depth, 1.0))
+    for flip, shift, weight in images:
+        image = np.ascontiguousarray(points * [1, 1, flip] + [0, 0, shift])
+        _add_integrals(image, *panels, columns.start, weight, out)
+    return out
+
+
+@kernel
+def _add_integrals(
+    points: Double2, corners: Double3, traits: Double2, first: Int, weight: Double, out: Double3
+) -> None:
+    count = out.shape[2]
+    own = np.ascontiguousarray(traits[:, first : first + count])
+    source, dipole, nearness = np.empty(count), np.empty(count), np.empty(count)
+    for row in range(len(points)):
+        x, y, z = points[row]
+        _by_moments(x, y, z, own, source, dipole, nearness)
+        for panel in range(count):
+            if nearness[panel] > 0:
+                source[panel], dipole[panel] = exact(x, y, z, corners, traits, first + panel)
+        for panel in range(count):
+            out[0, row, panel] += weight * source[panel]
+            out[1, row, panel] += weight * dipole[panel]
+
+
+@inlined
+def _by_moments(
+    x: float,
+    y: float,
+    z: float,
+    traits: Double2,
+    source: Double1,
+    dipole: Double1,
+    nearness: Double1,
+) -> None:
+    """The far-field values, and a `nearness` that is positive where they will not do."""
+    for panel in range(len(source)):
+        dx, dy, dz = x - traits[X, panel], y - traits[Y, panel], z - traits[Z, panel]
+        square = dx * dx + dy * dy + dz * dz
+        inverse = 1 / math.sqrt(square + 1e-60)
+        xx, yy, zz = traits[XX, panel], traits[YY, panel], traits[ZZ, panel]
+        mixed = dx * dy * traits[XY, panel] + (dx * traits[XZ, panel] + dy * traits[YZ, panel]) * dz
+        along = (dx * dx * xx + dy * dy * yy + dz * dz * zz + 2 * mixed) * inverse**4
+        trace = (xx + yy + zz) * inverse**2
+        height = _along_normal(dx, dy, dz, traits, panel)
+        source[panel] = (traits[AREA, panel] + 1.5 * along - 0.5 * trace) * inverse
+        dipole[panel] = (traits[AREA, panel] + 7.5 * along - 1.5 * trace) * height * inverse**3
+        nearness[panel] = (NEAR * traits[RADIUS, panel]) ** 2 - square
+
+
+@inlined
+def _along_normal(x: float, y: float, z: float, traits: Double2, panel: int) -> float:
+    return x * traits[NORMAL_X, panel] + y * traits[NORMAL_Y, panel] + z * traits[NORMAL_Z, panel]
+
+
+@inlined
+def exact(
+    x: float, y: float, z: float, corners: Double3, traits: Double2, panel: int
+) -> tuple[float, float]:
+    """∫ 1/r and the signed solid angle of one panel, summed over its edges."""
+    dx, dy, dz = x - traits[X, panel], y - traits[Y, panel], z - traits[Z, panel]
+    height = _along_normal(dx, dy, dz, traits, panel)
+    level = abs(height)
+    source, turn = 0.0, 1.0 + 0.0j
+    ax, ay, az = corners[panel, 3, 0] - x, corners[panel, 3, 1] - y, corners[panel, 3, 2] - z
+    a = math.sqrt(ax * ax + ay * ay + az * az)
+    for corner in range(4):
+        bx, by = corners[panel, corner, 0] - x, corners[panel, corner, 1] - y
+        bz = corners[panel, corner, 2] - z
+        b = math.sqrt(bx * bx + by * by + bz * bz)
+        edge = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2 + (bz - az) ** 2)
+        # Twice the area between the edge and the foot of the point on the panel's plane.
+        fan = _along_normal(ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx, traits, panel)
+        if edge > 0 and a + b > edge * (1 + 1e-14):
+            source += fan / edge * math.log((a + b + edge) / (a + b - edge))
+        # The half angles add up as the arguments of a product, which saves three arc tangents.
+        turn *= complex(a * b + ax * bx + ay * by + az * bz + level * (a + b), fan)
+        ax, ay, az, a = bx, by, bz, b
+    if level < 1e-9 * traits[RADIUS, panel]:
+        return source, 0.0
+    angle = 2 * abs(math.atan2(turn.imag, turn.real))
+    return source - level * angle, math.copysign(angle, height)

@@ -1,0 +1,71 @@
+"""All the bodies together: their modes, their matrices, and the panels that the flow sees."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, sparse
+
+from hullwave.solver.arrays import Floats
+from hullwave.solver.bem.layout import Layout
+from hullwave.solver.body import Body
+from hullwave.solver.mesh.contact import leave_out_contact
+from hullwave.solver.mesh.panels import Mesh
+from hullwave.solver.water import Water
+
+
+class Model:
+    """Matrices are (influenced mode, radiating mode), body after body."""
+
+    def __init__(self, water: Water, bodies: Sequence[Body], use_symmetry: bool = True) -> None:
+        self.water, self.bodies = water, tuple(bodies)
+        hulls, names = [body.hull for body in bodies], [body.name for body in bodies]
+        self.wetted, self.notices = leave_out_contact(hulls, names)
+        self.dofs = [f"{body.name}.{mode.name}" for body in bodies for mode in body.modes]
+        self.free = np.array(
+            [mode.name not in body.fixed for body in bodies for mode in body.modes]
+        )
+        flux = sparse.csr_array(sparse.block_diag(list(map(Body.flux, bodies, self.wetted))))
+        yaws = (bodies[0].pose.yaw, 0.0) if use_symmetry else ()
+        self.layout = Layout(
+            water, Mesh.join(self.wetted), flux, [body.lid for body in bodies], yaws
+        )
+
+    @cached_property
+    def mass_matrix(self) -> Floats:
+        return _blocks(body.mass_matrix for body in self.bodies)
+
+    @cached_property
+    def buoyancy_stiffness(self) -> Floats:
+        return _blocks(body.buoyancy_stiffness(self.water) for body in self.bodies)
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """Of buoyancy and weight."""
+        return _blocks(body.stiffness(self.water) for body in self.bodies)
+
+    @cached_property
+    def extra_stiffness(self) -> Floats:
+        return _blocks(body.extra_stiffness for body in self.bodies)
+
+    @cached_property
+    def extra_damping(self) -> Floats:
+        return _blocks(body.extra_damping for body in self.bodies)
+
+    @cached_property
+    def typical_masses(self) -> Floats:
+        """(mode,) the order of size of each mode's added mass, were it to push water squarely.
+
+        It is never zero, so it tells a small coefficient from one that is only rounding.
+        """
+        masses = []
+        for body in self.bodies:
+            wetted = body.hull.wetted
+            thickness = body.displacement.volume / wetted.areas.sum()
+            squares = (body.displacements(wetted.centers) ** 2).sum(axis=2)
+            masses.append(self.water.density * thickness * squares @ wetted.areas)
+        return np.concatenate(masses)
+
+
+def _blocks(matrices: Iterable[Floats]) -> Floats:
+    return linalg.block_diag(*matrices)

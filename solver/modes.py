@@ -1,0 +1,49 @@
+"""Modes of motion. A mode is a field of displacement in its body's axes, rigid or not."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hullwave.solver.arrays import Floats
+
+RIGID_NAMES = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+
+
+class Mode(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def displacement(self, points: Floats) -> Floats:
+        """(point, 3) in m for a unit amplitude, at points (point, 3) in the body's axes."""
+
+
+@dataclass(frozen=True)
+class Translation:
+    name: str
+    direction: Floats
+
+    def displacement(self, points: Floats) -> Floats:
+        return np.broadcast_to(self.direction, points.shape)
+
+
+@dataclass(frozen=True)
+class Rotation:
+    name: str
+    axis: Floats
+    center: Floats
+
+    def displacement(self, points: Floats) -> Floats:
+        return np.cross(self.axis, points - self.center)
+
+
+def rigid_modes(rotation_center: Floats) -> tuple[Mode, ...]:
+    axes = np.eye(3)
+    translations = (
+        Translation(name, axis) for name, axis in zip(RIGID_NAMES[:3], axes, strict=True)
+    )
+    rotations = (
+        Rotation(name, axis, rotation_center)
+        for name, axis in zip(RIGID_NAMES[3:], axes, strict=True)
+    )
+    return (*translations, *rotations)

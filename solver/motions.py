@@ -1,0 +1,41 @@
+"""Response amplitude operators, from the equations of motion at one frequency."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from hullwave.solver.arrays import Complexes, Floats
+from hullwave.solver.model import Model
+
+
+def response(
+    model: Model, omega: float, added_mass: Floats, damping: Floats, forces: Complexes
+) -> Complexes:
+    """(heading, mode) motions under forces (heading, mode). Fixed modes stay at zero.
+
+    At ω = 0 this is the static answer to a rise of the water level, and zero for modes that
+    nothing restores. At ω = ∞ nothing moves.
+    """
+    motions = np.zeros_like(forces)
+    if math.isinf(omega) or not model.free.any():
+        return motions
+    matrix = (
+        model.stiffness
+        + model.extra_stiffness
+        - omega**2 * (model.mass_matrix + added_mass)
+        - 1j * omega * (damping + model.extra_damping)
+    )
+    scales = model.typical_masses[model.free] ** -0.5
+    scaled = scales[:, None] * matrix[np.ix_(model.free, model.free)] * scales
+    loads = (forces[:, model.free] * scales).T
+    motions[:, model.free] = _solve(scaled, loads, singular=omega == 0).T * scales
+    return motions
+
+
+def _solve(matrix: Complexes, loads: Complexes, singular: bool) -> Complexes:
+    """A mode with neither inertia nor stiffness is left at rest."""
+    if not singular:
+        with suppress(np.linalg.LinAlgError):
+            return np.linalg.solve(matrix, loads)
+    return np.linalg.lstsq(matrix, loads, rcond=1e-9)[0]
