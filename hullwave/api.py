@@ -13,12 +13,13 @@ from hullwave.failure import explain
 from hullwave.io.case import file
 from hullwave.io.case.schema import Case
 from hullwave.io.store import reading
+from hullwave.io.store.request import Request
 from hullwave.job import Job, prepare
 from hullwave.parallel.launch import communicator
 from hullwave.parallel.resources import Resources
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import World
-from hullwave.runner import Request, Runner
+from hullwave.runner import Runner
 
 if TYPE_CHECKING:
     from xarray import DataTree

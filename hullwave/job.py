@@ -176,7 +176,7 @@ def _assumptions(table: entry.Body) -> list[Notice]:
     missing = [key for key, value in given.items() if not value]
     if not missing or table.point_masses or {"roll", "pitch", "yaw"} <= set(table.fixed):
         return []
-    message = f"with no {' or '.join(missing)}, RAOs and the weight's stiffness take the displaced water's"
+    message = f"no {' or '.join(missing)} is given, so that of the displaced water is used"
     return [Notice("assumed_mass", message)]
 
 

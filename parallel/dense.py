@@ -61,7 +61,7 @@ class DenseSolver:
 
 
 def product(matrix: np.ndarray, columns: Columns) -> Columns:
-    """The matrix times each column, by the same BLAS as the LU, so that one pool of threads spins."""
+    """The matrix times each column, by the LU's BLAS, so that only one pool of threads spins."""
     if not len(matrix):
         return columns[:, :0]
     return blas.cgemm(1.0, matrix.T, columns.T, trans_a=1).T
@@ -91,8 +91,15 @@ def _factors(matrix: np.ndarray) -> Operator:
 
 
 def _iterate(matrix: np.ndarray, rhs: np.ndarray, budget: int) -> np.ndarray:
-    multiply = partial(product, matrix)
-    return solve_in_batches(multiply, partial(_gmres, multiply), rhs, budget)
+    """On a small system, the preconditioner would cost as much as the steps it saves."""
+    multiply, large = partial(product, matrix), len(matrix) > 4 * BLOCK
+    precondition: Operator = BlockJacobi(matrix, np.arange(len(matrix))) if large else np.asarray
+
+    def improve(residual: Columns, most: int) -> tuple[Columns, int]:
+        step, steps = _gmres(lambda columns: multiply(precondition(columns)), residual, most)
+        return precondition(step), steps
+
+    return solve_in_batches(multiply, improve, rhs, budget)
 
 
 def _factorise(matrix: np.ndarray, rhs: np.ndarray) -> np.ndarray:

@@ -1,10 +1,10 @@
 """Time, peak memory and idleness of each stage of a run."""
 
-import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -58,8 +58,8 @@ def _peak_memory() -> Iterator[list[int]]:
 
 
 def _high_water_mark() -> int:
-    if sys.platform != "linux":
-        return 0
-    import resource
-
-    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    """Not getrusage's, which a process inherits from the one that started it."""
+    with suppress(OSError, ValueError):
+        words = Path("/proc/self/status").read_text().split()
+        return 1024 * int(words[words.index("VmHWM:") + 1])
+    return 0

@@ -36,6 +36,10 @@ def library() -> Any:
         from petsc4py import PETSc
     except ImportError as error:
         raise LaunchError(f"petsc4py cannot be loaded ({error})") from None
+    options = PETSc.Options()
+    for name, value in options.getAll().items():  # plain options apply unless ours override them
+        if name.startswith(("ksp_", "pc_")) and not options.hasName(PREFIX + name):
+            options[PREFIX + name] = value
     return PETSc
 
 
@@ -48,13 +52,12 @@ class PetscSolver:
 
     def __call__(self, matrix: np.ndarray, rhs: np.ndarray, rows: np.ndarray) -> np.ndarray:
         whole = _Gatherer(self._comm, self._group.gather(rows))
-        precondition = BlockJacobi(matrix, rows)
+        preconditioner = _Shell(BlockJacobi(matrix, rows), np.ones(len(rows)))
 
-        def own_product(own: Columns) -> Columns:
-            return product(matrix, whole(own))
+        shell = _Shell(lambda own: product(matrix, whole(own)), matrix[np.arange(len(rows)), rows])
 
         def improve(residual: Columns, most: int) -> tuple[Columns, int]:
-            step, steps = _krylov(self._comm, own_product, precondition, residual[:, rows], most)
+            step, steps = _krylov(self._comm, shell, preconditioner, residual[:, rows], most)
             return whole(step), steps
 
         def multiply(columns: Columns) -> Columns:
@@ -78,20 +81,27 @@ class _Gatherer:
 
 
 class _Shell:
-    """An operator on columns, as the context of a Python matrix or preconditioner."""
+    """An operator on a rank's own rows, as the context of a Python matrix or preconditioner."""
 
-    def __init__(self, operator: Callable[[Columns], Columns], shape: tuple[int, ...]) -> None:
-        self._operator, self._shape = operator, shape
+    def __init__(self, operator: Callable[[Columns], Columns], diagonal: np.ndarray) -> None:
+        self._operator, self._diagonal = operator, diagonal
+        self.columns = 0
 
     def mult(self, owner: Any, vector: Any, result: Any) -> None:
-        _put(self._operator(_take(vector, self._shape)), result)
+        _put(self._operator(_take(vector, self.columns)), result)
 
     apply = mult
 
+    def getDiagonal(self, owner: Any, result: Any) -> None:
+        values = result.getArray()
+        diagonal = self._diagonal if np.iscomplexobj(values) else self._diagonal.real.repeat(2)
+        values[:] = np.tile(diagonal, self.columns)
 
-def _take(vector: Any, shape: tuple[int, ...]) -> Columns:
+
+def _take(vector: Any, columns: int) -> Columns:
     values = vector.getArray(readonly=True)
-    return values.view(np.result_type(values, np.complex64)).astype(np.complex64).reshape(shape)
+    values = values.view(np.result_type(values, np.complex64)).astype(np.complex64)
+    return values.reshape(columns, len(values) // columns)
 
 
 def _put(columns: Columns, vector: Any) -> None:
@@ -100,12 +110,9 @@ def _put(columns: Columns, vector: Any) -> None:
 
 
 def _krylov(
-    comm: Any,
-    multiply: Callable[[Columns], Columns],
-    precondition: Callable[[Columns], Columns],
-    rhs: Columns,
-    most: int,
+    comm: Any, operator: _Shell, preconditioner: _Shell, rhs: Columns, most: int
 ) -> tuple[Columns, int]:
+    operator.columns = preconditioner.columns = len(rhs)
     petsc = library()
     size = rhs.size * (1 if np.issubdtype(petsc.ScalarType, np.complexfloating) else 2)
     # Destruction is collective, so it is never left to the garbage collector.
@@ -116,7 +123,7 @@ def _krylov(
             return thing
 
         sizes = ((size, None), (size, None))
-        shell = owned(petsc.Mat().createPython(sizes, _Shell(multiply, rhs.shape), comm=comm))
+        shell = owned(petsc.Mat().createPython(sizes, operator, comm=comm))
         shell.setUp()
         solution, forcing = map(owned, shell.createVecs())
         _put(rhs, forcing)
@@ -124,37 +131,32 @@ def _krylov(
         ksp.setOperators(shell)
         pc = owned(ksp.getPC())
         pc.setType("python")
-        pc.setPythonContext(_Shell(precondition, rhs.shape))
+        pc.setPythonContext(preconditioner)
         _solve(ksp, forcing, solution, AIM * max(1, len(rhs) ** 0.5 / 2), most)
-        return _take(solution, rhs.shape), ksp.getIterationNumber()
+        return _take(solution, len(rhs)), ksp.getIterationNumber()
 
 
 def _solve(ksp: Any, forcing: Any, solution: Any, aim: float, most: int) -> None:
-    """Plain options apply, and then those with our prefix."""
     petsc = library()
+    ksp.setOptionsPrefix(PREFIX)
     ksp.setType("gmres")
     ksp.setGMRESRestart(RESTART)
     ksp.setTolerances(rtol=1e-12, atol=aim, max_it=most)
     try:
-        for prefix in (None, PREFIX):
-            ksp.setOptionsPrefix(prefix)
-            ksp.setFromOptions()
-        if ksp.getType() == "gmres" and not _chosen(petsc, "ksp_pc_side"):
+        ksp.setFromOptions()
+        if ksp.getType() == "gmres" and not petsc.Options(PREFIX).hasName("ksp_pc_side"):
             ksp.setPCSide(petsc.PC.Side.RIGHT)  # so that it watches the true residual
         ksp.solve(forcing, solution)
     except petsc.Error as error:
         cause = str(error).strip().splitlines()[-1].removeprefix("[0]").strip()
         raise LaunchError(
             f"PETSc cannot solve with the options in PETSC_OPTIONS ({cause}). The matrix is a "
-            "shell: any -ksp_type will do, but of -pc_type only python and none"
+            "shell, so -pc_type can be python (the default), jacobi or none"
         ) from None
-    if (reason := ksp.getConvergedReason()) < 0:
-        names = {value: name for name, value in vars(petsc.KSP.ConvergedReason).items()}
+    reason, reasons = ksp.getConvergedReason(), petsc.KSP.ConvergedReason
+    # GMRES calls it a breakdown when it reaches the rounding of the products, and that is for
+    # the test of the true residual to judge.
+    if reason < 0 and reason != reasons.DIVERGED_BREAKDOWN:
+        name = next((name for name, value in vars(reasons).items() if value == reason), reason)
         steps = ksp.getIterationNumber()
-        raise ConvergenceError(
-            f"PETSc's {ksp.getType()} ended with {names[reason]} after {steps} steps"
-        )
-
-
-def _chosen(petsc: Any, option: str) -> bool:
-    return any(petsc.Options().hasName(prefix + option) for prefix in ("", PREFIX))
+        raise ConvergenceError(f"PETSc's {ksp.getType()} ended with {name} after {steps} steps")

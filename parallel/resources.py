@@ -38,7 +38,7 @@ def allowed_cores() -> set[int]:
 def thread_count(cores: set[int], neighbours: list[set[int]]) -> int:
     """This rank's share of its cores, which the ranks on its node (itself too) may also use.
 
-    OMP_NUM_THREADS and a container's quota can lower it, and nothing raises it.
+    OMP_NUM_THREADS and the job's or container's quota can lower it, and nothing raises it.
     """
     users = Counter(core for theirs in neighbours for core in theirs)
     limits = [sum(1 / users[core] for core in cores) + 1e-9]
@@ -64,12 +64,13 @@ def _resident() -> int:
 
 def _slurm_room() -> Iterator[float]:
     """SLURM may enforce its limit by polling, with no control group to read."""
-    per_node, per_cpu, cpus = (
-        int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
-        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
-    )
-    if megabytes := per_node or per_cpu * cpus:
+    if megabytes := _slurm("MEM_PER_NODE") or _slurm("MEM_PER_CPU") * _slurm("CPUS_ON_NODE"):
         yield megabytes * 2**20 - _resident()
+
+
+def _slurm(name: str) -> int:
+    value = os.environ.get(f"SLURM_{name}", "")
+    return int(value) if value.isdigit() else 0
 
 
 def _cgroup_room() -> Iterator[float]:
@@ -82,6 +83,9 @@ def _cgroup_room() -> Iterator[float]:
 
 
 def _cpu_quotas() -> Iterator[float]:
+    """Cores for all ranks on this node, by limits that the affinity may not show."""
+    if cpus := _slurm("CPUS_ON_NODE"):
+        yield cpus
     for folder in _cgroup_folders():
         quota = _words(folder / "cpu.max")
         if len(quota) == 2 and quota[0].isdigit():

@@ -55,7 +55,7 @@ class World(Team):
         super().__init__(comm)
         self._explain = explain
         # A channel of its own, since the others may be inside any collective when one fails.
-        self._alarms = comm.Dup() if self.size > 1 else None
+        self._alarms: Any = comm.Dup() if self.size > 1 else None
         self._agreed: BaseException | None = None
 
     def close(self) -> None:

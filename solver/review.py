@@ -84,16 +84,13 @@ class Review:
             yield from self._notice("short_range", self._damping * last[:, None])
 
     def _spikes(self, curve: Booleans) -> Floats:
-        """How far each value stands off the line between its neighbours, where theirs do not."""
-        omegas, damping = self._omegas[curve], self._damping[curve]
-        steps = np.diff(omegas)[:, None]
-        line = (damping[:-2] * steps[1:] + damping[2:] * steps[:-1]) / (steps[1:] + steps[:-1])
-        kinks = np.abs(damping[1:-1] - line)
-        around = np.pad(kinks, [(4, 4), (0, 0)], mode="reflect")
-        alone = kinks > 5 * np.median(sliding_window_view(around, 9, axis=0), axis=2)
-        turns = (damping[1:-1] - damping[:-2]) * (damping[1:-1] - damping[2:]) > 0
+        """How far each value stands above or below both neighbours, where the curve is calm."""
+        steps = np.diff(self._damping[curve], axis=0)
+        heights = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) * (steps[1:] * steps[:-1] < 0)
+        around = np.pad(np.abs(np.diff(steps, axis=0)), [(4, 4), (0, 0)], mode="reflect")
+        alone = heights > 3 * np.median(sliding_window_view(around, 9, axis=0), axis=2)
         spikes = np.zeros_like(self._damping)
-        spikes[np.flatnonzero(curve)[1:-1]] = kinks * alone * turns
+        spikes[np.flatnonzero(curve)[1:-1]] = heights * alone
         return spikes
 
     def _notice(self, code: str, shares: Floats) -> Iterator[Notice]:

@@ -1,4 +1,4 @@
-"""The `hullwave` command. Each subcommand's module is imported only when it is the one asked for."""
+"""The `hullwave` command. A subcommand's module is imported only when it is asked for."""
 
 import importlib
 import os

@@ -25,7 +25,8 @@ def main(arguments: Namespace) -> None:
         resources = Resources.of(world)
         for pool in ("OMP", "OPENBLAS", "MKL", "BLIS"):
             os.environ[f"{pool}_NUM_THREADS"] = str(resources.threads)
-        from hullwave.runner import Request, Runner
+        from hullwave.io.store.request import Request
+        from hullwave.runner import Runner
 
         request = Request(_output(arguments), arguments.fresh, arguments.reuse)
         runner = Runner(world, resources, stopper, partial(print, flush=True))

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from hullwave.io.store.contents import Arrays, Group, Sweep, Variable
+from hullwave.io.store.journal import Journal
+from hullwave.io.store.writer import ResultWriter
 from hullwave.job import Job, digest
 from hullwave.kernels import SOLVER
 from hullwave.parallel.dense import DenseSolver
@@ -16,6 +18,7 @@ from hullwave.parallel.petsc import PetscSolver
 from hullwave.parallel.team import Team
 from hullwave.plan import Plan, Work
 from hullwave.solver import checks
+from hullwave.solver.arrays import Floats
 from hullwave.solver.bem.flow import FlowSolver
 from hullwave.solver.bem.loads import Loads
 from hullwave.solver.motions import response
@@ -29,11 +32,12 @@ _PER_WAVE = "N/m, N m/m"
 
 
 class Hydro:
-    """Tasks keep only what no mass, spring or damper changes; `complete` adds the rest."""
+    """Tasks keep only what no mass, spring or damper changes; `write` adds the rest."""
 
     def __init__(self, job: Job) -> None:
         assert job.case.waves is not None
         self._model = model = job.model
+        self._by_haskind = job.case.solver.rao_force == "haskind"
         self._omegas, self._headings = np.array(job.case.waves.omegas), job.case.waves.headings
         points = np.array(job.case.output.field_points).reshape(-1, 3)
         with blame(job.source):
@@ -55,7 +59,7 @@ class Hydro:
         unknowns = max(map(layout.size_at, omegas))
         return Work(len(omegas), layout.symmetry.order, unknowns, headings, modes, values)
 
-    def worker(self, plan: Plan, group: Team, threads: int, omegas: Sequence[float]) -> "Worker":
+    def worker(self, plan: Plan, threads: int, omegas: Sequence[float], group: Team) -> "Worker":
         new_solver = (
             partial(PetscSolver, group) if plan.petsc else partial(DenseSolver, plan.method)
         )
@@ -63,30 +67,44 @@ class Hydro:
         flows = FlowSolver(self._model.layout, size, new_solver, threads, (group.rank, group.size))
         return Worker(flows, self._extras, group, threads)
 
-    def complete(self, omega: float, row: Arrays) -> tuple[Arrays, Vitals]:
+    def write(self, world: Team, writer: ResultWriter, journal: Journal) -> list[Notice]:
+        """Collective: the groups `hydro` and `checks`. Returns what the checks found."""
+        omegas = self.sweep.rows
+        vitals: dict[int, Vitals] = {}
+
+        def row_at(index: int) -> Arrays:
+            row, vitals[index] = self._complete(omegas[index], journal.load(omegas[index]))
+            return row
+
+        writer.add({"hydro": self.sweep.group})
+        writer.fill(self.sweep, row_at)
+        for share in world.gather(vitals):
+            vitals.update(share)
+        review = Review(self._model, self._omegas, [vitals[index] for index in sorted(vitals)])
+        writer.add({"checks": self._checks(review)})
+        return list(review.notices())
+
+    def _complete(self, omega: float, row: Arrays) -> tuple[Arrays, Vitals]:
         """All the variables of one frequency, from those that tasks keep."""
         coefficients = row["added_mass"], row["radiation_damping"]
         force = row["froude_krylov_force"] + row["diffraction_force"]
-        row = row | {
-            "excitation_force": force,
-            "rao": response(self._model, omega, *coefficients, force),
-        }
+        driving = row["haskind_force"] if self._by_haskind else force
+        rao = response(self._model, omega, *coefficients, driving)
+        row = row | {"excitation_force": force, "rao": rao}
         for extra in self._extras:
             row |= extra.totals(omega, row)
         return row, Vitals.of(self._model, omega, *coefficients, force, row["haskind_force"])
 
-    def review(self, vitals: Sequence[Vitals]) -> tuple[Group, list[Notice]]:
-        review, variables = Review(self._model, self._omegas, vitals), self.sweep.group.variables
-        measures = {
-            "haskind_mismatch": (
-                "|Haskind - diffraction force| over its peak",
-                review.haskind_mismatch,
-            ),
-            "asymmetry": ("largest |Zij - Zji| / sqrt|Zii Zjj|, Z = A + iB/ω", review.asymmetry),
-        }
-        group = {name: Variable(("omega", "dof"), "1", *rest) for name, rest in measures.items()}
-        return Group(group | {name: variables[name] for name in ("omega", "dof")}), list(
-            review.notices()
+    def _checks(self, review: Review) -> Group:
+        def measure(description: str, values: Floats) -> Variable:
+            return Variable(("omega", "dof"), "1", description, values)
+
+        return Group(
+            {name: self.sweep.group.variables[name] for name in ("omega", "dof")}
+            | {
+                "haskind_mismatch": measure("over the force's peak", review.haskind_mismatch),
+                "asymmetry": measure("of A + iB/ω, over its diagonal", review.asymmetry),
+            }
         )
 
     def _group(self, inputs: str) -> Group:

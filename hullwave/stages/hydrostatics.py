@@ -1,5 +1,7 @@
 """The groups that need no solve: `hydrostatics` and `mesh`."""
 
+from typing import Any
+
 import numpy as np
 
 from hullwave.io.store.contents import Group, Variable
@@ -23,7 +25,7 @@ def groups(model: Model) -> dict[str, Group]:
 
 
 def _hydrostatics(model: Model) -> Group:
-    def each(units: str, description: str, values: list[object]) -> Variable:
+    def each(units: str, description: str, values: list[Any]) -> Variable:
         return Variable(("body", "axis")[: np.ndim(values)], units, description, values)
 
     bodies = model.bodies

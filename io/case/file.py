@@ -109,13 +109,13 @@ def _cause(fault: Any) -> str:
 
 def _written(keys: Keys, data: Any) -> Keys:
     """The keys as the user wrote them, without those that pydantic adds for unions."""
-    kept = []
+    kept: list[Any] = []
     for position, key in enumerate(keys, 1):
         if (isinstance(data, dict) and key in data) or (
             isinstance(data, list) and isinstance(key, int) and key < len(data)
         ):
             kept.append(key)
-            data = data[key]
+            data = data[kept[-1]]
         elif position == len(keys) and str(key).isidentifier() and isinstance(data, dict):
             kept += [] if key == data.get("shape") else [key]
     return kept

@@ -88,6 +88,7 @@ class Solver(Table):
     method: Literal["auto", "direct", "iterative"] = "auto"
     ranks_per_system: int | Literal["auto"] = "auto"
     symmetry: Switch = True
+    rao_force: Literal["diffraction", "haskind"] = "diffraction"
     memory_per_rank: Annotated[Number, Field(gt=0)] | None = None
 
     @field_validator("ranks_per_system", mode="before")

@@ -9,7 +9,6 @@ import uuid
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,28 +21,27 @@ from hullwave.parallel.team import World
 
 
 class Piece(NamedTuple):
-    """Some columns of one row: a task's file, or row `index` of a result."""
+    """Some columns of one row: a task's file, or the row at `place` in a result."""
 
     row: float
     columns: tuple[float, ...]
     path: Path
-    index: int | None = None
+    place: int | None = None
 
 
 class Journal:
     """Every rank knows where each piece is; none holds more than a row."""
 
     def __init__(
-        self, world: World, workspace: Workspace, sweep: Sweep, results: Sequence[Path]
+        self, world: World, workspace: Workspace, sweep: Sweep, others: Sequence[Path]
     ) -> None:
-        """Collective. `results` are earlier result files to take what is still valid from."""
+        """Collective. `others` are results, or other runs' task files, to take what is still valid from."""
         self._world, self._workspace, self._sweep = world, workspace, sweep
         self._pieces: dict[float, list[Piece]] = defaultdict(list)
-        files = world.by_leader(lambda: sorted(workspace.tasks.glob(f"{sweep.name}-*.npz")))
+        files = world.by_leader(lambda: [*sorted(workspace.tasks.glob("*.npz")), *others])
         with world.together():
-            own = slice(world.rank, None, world.size)
-            self._unshared = [piece for path in files[own] for piece in self._in_task(path)]
-            self._unshared += [piece for path in results[own] for piece in self._in_result(path)]
+            own = files[world.rank :: world.size]
+            self._unshared = [piece for path in own for piece in self._pieces_in(path)]
         self.share()
 
     @property
@@ -97,13 +95,17 @@ class Journal:
         return arrays
 
     def _read(self, piece: Piece) -> Iterator[tuple[str, np.ndarray]]:
-        with ExitStack() as stack:
-            if piece.index is None:
-                source, index = stack.enter_context(np.load(piece.path)), ...
-            else:
-                source = stack.enter_context(raw_result(piece.path))[self._sweep.name]
-                index = piece.index  # type: ignore[assignment]
-            yield from ((name, source[name][index]) for name in self._sweep.inputs)
+        names = self._sweep.inputs
+        if piece.place is None:
+            with np.load(piece.path) as task:
+                yield from ((name, task[name]) for name in names)
+        else:
+            with raw_result(piece.path) as result:
+                yield from ((name, result[self._sweep.name][name][piece.place]) for name in names)
+
+    def _pieces_in(self, path: Path) -> list[Piece]:
+        is_task = path.suffix == ".npz" and path.parent.name == self._workspace.tasks.name
+        return self._in_task(path) if is_task else self._in_result(path)
 
     def _in_task(self, path: Path) -> list[Piece]:
         """Nothing if the file is stale, or was damaged after it was written."""

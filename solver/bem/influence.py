@@ -68,7 +68,7 @@ class Influence:
         shares.append(self._rankine_sources)
         if 0 < omega < math.inf:
             shares.append(self._add_near_surface(omega, tables.reach.finest, blocks))
-        sources = [sum(part)[:rows] for part in zip(*shares, strict=True)]
+        sources = [np.sum(part, axis=0)[:rows] for part in zip(*shares, strict=True)]
         return blocks, [self._scale[:rows, None] * part for part in sources]
 
     def _zero_sources(self, kind: type) -> list[np.ndarray]:
@@ -109,7 +109,7 @@ class Influence:
         fluxes = [
             (areas[: len(flux), None] * flux).astype(np.complex64) for _, flux in layout.flux_parts
         ]
-        factors = np.float32(-self._scale), np.float32(areas)
+        factors = (-self._scale).astype(np.float32), areas.astype(np.float32)
 
         def fill(strips: Sequence[slice]) -> list[Complexes]:
             tile = np.zeros((len(sources), 3, TILE_ROWS, TILE_COLUMNS), np.complex64)
@@ -141,7 +141,7 @@ class Influence:
         ]
         return [(rows, rows, False) for rows in strips] + upper
 
-    def _add_near_surface(self, omega: float, finest: float, blocks: Complex3) -> list[Floats]:
+    def _add_near_surface(self, omega: float, finest: float, blocks: Complex3) -> list[Complexes]:
         """Correct the blocks, and return the correction of S · flux."""
         layout = self._layout
         if finest not in self._near:

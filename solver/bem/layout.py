@@ -66,9 +66,10 @@ class Layout:
         """For each symmetric part: the modes that have one, and it (hull unknown, those modes)."""
         images = [self.flux[image[: self.hull_size]] for image in self.symmetry.images]
         largest = abs(self.flux).max(axis=0).toarray().ravel()
-        parts = []
+        parts: list[tuple[Integers, Floats]] = []
         for signs in self.symmetry.signs / self.symmetry.order:
-            part = sum(sign * image for sign, image in zip(signs, images, strict=True)).toarray()
+            terms = [sign * image for sign, image in zip(signs, images, strict=True)]
+            part = sum(terms[1:], terms[0]).toarray()
             modes = np.flatnonzero(np.abs(part).max(axis=0) > NEGLIGIBLE * largest)
             parts.append((modes, np.ascontiguousarray(part[:, modes])))
         return parts

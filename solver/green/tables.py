@@ -76,7 +76,7 @@ def wave_tables(water: Water, omega: float, reach: Reach) -> WaveTables:
         surface[:, :, 0] += (
             2 / water.depth * (math.log(wavenumber * water.depth / 2) + np.euler_gamma)
         )
-        ring = ring * np.repeat(np.float32([1, 0]), 4)
+        ring = ring * np.repeat(np.array([1, 0], np.float32), 4)
     return WaveTables(
         water, wavenumber, amplitude, grid.reach, grid.unit, grid.seabed_step, surface, seabed, ring
     )
@@ -199,8 +199,9 @@ def _spectrum(mu: Complexes, wavenumber: float, depth: float) -> Complexes:
 def _dry(grid: _Grid) -> Complexes:
     """q(μ) as K tends to infinity."""
     if math.isinf(grid.depth):
-        return -np.ones_like(grid.mu)
-    return -1 / (1 + np.exp(-2 * grid.mu * grid.depth))
+        return np.full(len(grid.mu), -1 + 0j)
+    echo: Complexes = np.exp(-2 * grid.mu * grid.depth)
+    return -np.reciprocal(1 + echo)
 
 
 def _taper(x: Floats) -> Floats:

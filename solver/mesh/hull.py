@@ -98,7 +98,7 @@ def _lid(level: Mesh, waterline: Floats) -> tuple[Mesh, list[Notice]]:
         return lid, notices
     cover = lid.areas.sum() / enclosed_area(waterline)
     if LID_COVER[0] <= cover <= LID_COVER[1]:
-        what = "level at z = 0, so not wetted; taken as the lid against irregular frequencies"
+        what = "level at z = 0, so not wetted; taken as a lid, not as hull"
         return lid, notices + finding("lid_found", lid, what, "note")
     what = f"level at z = 0 but covering {cover:.0%} of the waterplane, so no lid; left out as deck"
     return lid[:0], notices + finding("deck_found", lid, what, "note")

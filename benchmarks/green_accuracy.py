@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from benchmarks import green_quadrature as quadrature
 from hullwave.solver.green.tables import wave_tables
 from hullwave.solver.green.wave import Ends, wave_part
-from tests.solver.green import quadrature
 
 
 def tabulated(tables, distance, z, zeta):

@@ -15,14 +15,14 @@ from scipy import integrate, optimize, special
 def green(water, omega, distance, z, zeta):
     deep = omega**2 / water.gravity
     if math.isinf(water.depth):
-        return rankine(water, omega, distance, z, zeta) + _deep(deep, distance, z, zeta)
+        return rankine(water, omega, distance, z, zeta) + deep_water(deep, distance, z, zeta)
     if distance > 0.05 * water.depth:
         return _series(deep, water.wavenumber(omega), water.depth, distance, z, zeta)
     images = rankine(water, omega, distance, z, zeta)
     if math.isinf(omega):
         return images + _alternating_images(water.depth, distance, z, zeta)
     echoes = _echoes(deep, water.wavenumber(omega), water.depth, distance, z, zeta)
-    return images + _deep(deep, distance, z, zeta) + echoes
+    return images + deep_water(deep, distance, z, zeta) + echoes
 
 
 def _source(distance, z, zeta, flip, shift):
@@ -39,7 +39,7 @@ def rankine(water, omega, distance, z, zeta):
     return total
 
 
-def _deep(deep, distance, z, zeta):
+def deep_water(deep, distance, z, zeta):
     if deep in (0, math.inf):
         return np.zeros(4)
     x, y = deep * distance, -deep * (z + zeta)

@@ -1,0 +1,86 @@
+"""Solutions that need no panels, and Hullwave's errors against them."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+import hullwave
+from benchmarks.green_quadrature import deep_water
+from hullwave.solver.water import Water
+
+
+def pile_head(radius, wavenumber, x, y):
+    """MacCamy and Fuchs: the elevation round a pile in unit waves that travel along +x."""
+    orders = np.arange(int(wavenumber * np.max(np.hypot(x, y))) + 30)[:, None]
+    kr, ka = wavenumber * np.hypot(x, y), wavenumber * radius
+    reflection = special.jvp(orders, ka) / special.h1vp(orders, ka)
+    radial = special.jv(orders, kr) - reflection * special.hankel1(orders, kr)
+    terms = np.where(orders, 2, 1) * 1j**orders * radial * np.cos(orders * np.arctan2(y, x))
+    return terms.sum(axis=0)
+
+
+def pile_loads(water, radius, wavenumber):
+    """The force on that pile, and its moment about the still water level."""
+    kh = wavenumber * water.depth
+    weight = water.density * water.gravity
+    force = 4 * weight * np.tanh(kh) / (wavenumber**2 * special.h1vp(1, wavenumber * radius))
+    return force, -force * np.tanh(kh / 2) / wavenumber
+
+
+def pile_errors(khs, panel_size, radius=5.0, depth=20.0):
+    """(2, kh) complex errors of force and moment, each over its own value."""
+    water, wavenumbers = Water(depth), np.array(khs) / depth
+    mesh = {"shape": "cylinder", "radius": radius, "draft": depth, "panel_size": panel_size}
+    case = {
+        "water": {"depth": depth},
+        "waves": {"omega": [water.frequency(k) for k in wavenumbers]},
+        "body": {"name": "pile", "mesh": mesh, "fixed": True},
+    }
+    forces = hullwave.run(case, quiet=True)["hydro"].excitation_force.values[:, 0, [0, 4]]
+    return np.abs(forces.T / pile_loads(water, radius, wavenumbers) - 1)
+
+
+def hemisphere(ka, order, terms=60):
+    """(A + iB/ω) over the displaced mass, in heave (order 0) or surge (1), by Hulme's (1982)
+    expansion: one wave source or dipole at the centre, and multipoles that make no waves."""
+    nodes, weights = np.polynomial.legendre.leggauss(4 * terms)
+    angles = np.pi / 4 * (nodes + 1)  # from straight down
+    weights = np.pi / 4 * weights * np.sin(angles)
+
+    def singular(r):
+        across, down = r * np.sin(angles), r * np.cos(angles)
+        rankine = 2 / r if order == 0 else -2 * across / r**3
+        return rankine + np.array(
+            [deep_water(ka, *at, 0)[order] for at in zip(across, -down, strict=True)]
+        )
+
+    degrees = order + 2 * np.arange(1, terms + 1)[:, None]
+    even, odd = (special.lpmv(order, degrees - less, np.cos(angles)) for less in (0, 1))
+    odd = odd * ka / (degrees - order)
+    values = np.vstack([singular(1.0), even + odd])
+    slopes = np.vstack(
+        [(singular(1.0001) - singular(0.9999)) / 2e-4, -(degrees + 1) * even - degrees * odd]
+    )
+    normal = np.sin(angles) if order else -np.cos(angles)
+    root = np.sqrt(weights)
+    strengths = np.linalg.lstsq((slopes * root).T, normal * root + 0j, rcond=None)[0]
+    return -(strengths @ values * normal) @ weights * (1.5 if order else 3.0)
+
+
+def hemisphere_errors(kas, panel_size):
+    """(2, ka) complex errors of surge and heave, each over its own value."""
+    case = {
+        "water": {"density": 1.0, "gravity": 1.0},
+        "waves": {"omega": np.sqrt(kas)},
+        "body": {
+            "name": "ball",
+            "mesh": {"shape": "sphere", "radius": 1, "panel_size": panel_size},
+        },
+    }
+    hydro = hullwave.run(case, quiet=True)["hydro"]
+    ours = (hydro.added_mass + 1j * hydro.radiation_damping / hydro.omega).values / (
+        2 * math.pi / 3
+    )
+    exact = [[hemisphere(ka, order) for ka in kas] for order in (1, 0)]
+    return np.abs(ours[:, [0, 2], [0, 2]].T / exact - 1)

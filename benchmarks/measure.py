@@ -1,0 +1,69 @@
+"""Running whole processes, and timing them from outside."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+REFERENCE = ROOT.parent / "shared" / "reference"
+HULLWAVE = shutil.which("hullwave", path=Path(sys.executable).parent) or "hullwave"
+# Open MPI as root, and on the loopback interface alone.
+MPI_SETTINGS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
+}
+
+
+class Cost(NamedTuple):
+    """Wall time in s, and the peak memory of the largest process in MB."""
+
+    seconds: float
+    megabytes: float
+
+
+def measure(command: Sequence[object], settings: Mapping[str, str] | None = None) -> Cost:
+    start = time.perf_counter()
+    environment = {**os.environ, **MPI_SETTINGS, **(settings or {})}
+    process = subprocess.Popen(list(map(str, command)), env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"failed with status {process.returncode}: {process.args}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+def hullwave_run(case: Path, result: Path, ranks: int, threads: int = 1) -> Cost:
+    crowded = ["--oversubscribe"] if ranks > len(os.sched_getaffinity(0)) else []
+    launch = ["mpirun", *crowded, "-n", ranks] if ranks > 1 else []
+    command = [*launch, HULLWAVE, "run", case, "-o", result, "--fresh"]
+    return measure(command, {"OMP_NUM_THREADS": str(threads)})
+
+
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(":")[1].strip() for line in lines if "model name" in line), "")
+    kernels = os.environ.get("OPENBLAS_CORETYPE")
+    blas = f", OpenBLAS held to its {kernels} kernels" if kernels else ""
+    return f"{len(os.sched_getaffinity(0))} cores of {model or platform.machine()}{blas}"
+
+
+def table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def publish(page: str, name: str, text: str, write: bool) -> None:
+    """Print a table, and with `write` put it between its marks in a page of the docs."""
+    print(f"\n{text}\n", flush=True)
+    if write:
+        path, mark = ROOT / "docs" / page, f"<!-- {name} -->\n"
+        before, _, after = path.read_text().split(mark)
+        path.write_text(f"{before}{mark}{text}\n{mark}{after}")

@@ -1,0 +1,80 @@
+"""Where a run is asked to write, and whether it may."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from hullwave.io.store.journal import Journal
+from hullwave.io.store.reading import is_hdf5, raw_result
+from hullwave.io.store.workspace import Workspace, workspace_for
+from hullwave.parallel.errors import LaunchError
+from hullwave.parallel.team import World
+from hullwave.solver.notices import InputError, Notice
+
+
+@dataclass(frozen=True)
+class Request:
+    """fresh: compute everything again. reuse: other results or .work folders to take valid tasks from."""
+
+    output: Path
+    fresh: bool = False
+    reuse: Sequence[Path] = ()
+
+
+def claim(request: Request, held: ExitStack) -> tuple[Workspace, list[Path]]:
+    """The workspace, and the files elsewhere that may hold finished tasks."""
+    output = request.output.resolve()
+    if not output.parent.is_dir():
+        raise InputError(f"{request.output}: its folder does not exist; make it, or change -o")
+    others = [source for path in request.reuse for source in _sources(path.resolve())]
+    workspace = held.enter_context(workspace_for(output))
+    earlier = [output] if _holds_result(output, request.fresh) else []
+    if request.fresh:
+        for task in workspace.tasks.iterdir():
+            task.unlink()
+    return workspace, [*earlier, *others]
+
+
+def _sources(path: Path) -> list[Path]:
+    """A result, or the task files in the folder of a run that was cut off."""
+    if path.is_dir():
+        return sorted(path.glob("tasks/*.npz"))
+    with raw_result(path):
+        return [path]
+
+
+def _holds_result(output: Path, fresh: bool) -> bool:
+    """Nothing but a result is ever replaced, and with `fresh` another HDF5 file."""
+    if not output.exists() or (output.is_file() and not output.stat().st_size):
+        return False
+    if not output.is_file() or not is_hdf5(output):
+        raise InputError(f"{output}: exists and is not a result; name another file with -o")
+    if fresh:
+        return False
+    try:
+        with raw_result(output):
+            return True
+    except InputError as error:
+        raise InputError(
+            f"{error}; name another file with -o, or replace it with --fresh"
+        ) from None
+
+
+def require_shared(world: World, workspace: Workspace) -> None:
+    with world.together():
+        if not workspace.scratch.is_dir():
+            raise LaunchError(
+                f"{workspace.result.parent}: rank {world.rank} does not see this folder as rank 0 "
+                "does; put the result on a file system that all nodes share"
+            )
+
+
+def unused(request: Request, journal: Journal) -> list[Notice]:
+    message = "holds nothing that is valid for this case and this version, and is not used"
+    used = {
+        *journal.sources,
+        *(path.parents[1] for path in journal.sources if path.suffix == ".npz"),
+    }
+    unused = (path for path in request.reuse if path.resolve() not in used)
+    return [Notice("not_reused", f"{path} {message}", "note") for path in unused]
