@@ -15,7 +15,7 @@ FLOPS = 60e9
 SECONDS_PER_MESSAGE = 3e-4
 START_SECONDS, PETSC_START_SECONDS = 2.5, 0.5
 # Python, the libraries, the kernels and their tables.
-BASE_MEMORY, PETSC_MEMORY = 2.7e8, 6e7
+BASE_MEMORY, PETSC_MEMORY = 2.45e8, 3e7
 # Past this share of the memory, an error in the estimate could be fatal.
 TIGHT = 0.8
 
@@ -141,7 +141,7 @@ def _plan(work: Work, method: str, petsc: bool, machine: Machine, groups: int, s
     lu_steps = steps_per_factorisation(work.unknowns, columns)
     if method == "auto" and lu_steps <= USUAL_STEPS:
         method = "direct"
-    steps = lu_steps + 2 if method == "direct" else USUAL_STEPS * (1.4 if petsc else 1) + 2
+    steps = lu_steps + 2 if method == "direct" else 1.5 * USUAL_STEPS
     entries = work.parts * work.unknowns**2 / size
     # A rank that holds all the rows evaluates each pair once.
     assembly = entries * SECONDS_PER_PAIR * (0.6 if size == 1 else 1)

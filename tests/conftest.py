@@ -15,3 +15,10 @@ def reference():
     if not REFERENCE.is_dir():
         pytest.skip("the reference data (../shared/reference) is absent")
     return REFERENCE
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels():
+    from hullwave.kernels import load_kernels
+
+    load_kernels()

@@ -35,7 +35,7 @@ class Journal:
     def __init__(
         self, world: World, workspace: Workspace, sweep: Sweep, others: Sequence[Path]
     ) -> None:
-        """Collective. `others` are results, or other runs' task files, to take what is still valid from."""
+        """Collective. `others` are results or other runs' task files, to take valid pieces from."""
         self._world, self._workspace, self._sweep = world, workspace, sweep
         self._pieces: dict[float, list[Piece]] = defaultdict(list)
         files = world.by_leader(lambda: [*sorted(workspace.tasks.glob("*.npz")), *others])

@@ -15,7 +15,7 @@ from hullwave.solver.notices import InputError, Notice
 
 @dataclass(frozen=True)
 class Request:
-    """fresh: compute everything again. reuse: other results or .work folders to take valid tasks from."""
+    """fresh: compute all again. reuse: other results or .work folders to take tasks from."""
 
     output: Path
     fresh: bool = False

@@ -201,7 +201,7 @@ def _dry(grid: _Grid) -> Complexes:
     if math.isinf(grid.depth):
         return np.full(len(grid.mu), -1 + 0j)
     echo: Complexes = np.exp(-2 * grid.mu * grid.depth)
-    return -np.reciprocal(1 + echo)
+    return (-1 + 0j) / (1 + echo)
 
 
 def _taper(x: Floats) -> Floats:

@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import pytest
+
+from hullwave import InputError, LaunchError, Solver
+from hullwave.plan import Machine, Work, choose, remarks
+
+SMALL = Work(frequencies=40, parts=2, unknowns=300, headings=12, modes_in_part=3, values=10**5)
+LARGE = replace(SMALL, parts=1, unknowns=30_000)
+NODE = Machine(ranks=8, threads=1, memory=32e9, has_petsc=True)
+
+
+def way(work, machine=NODE, **settings):
+    plan = choose(work, Solver(**settings), machine)
+    return plan.method, plan.petsc, plan.ranks_per_system
+
+
+def test_small_systems_are_factorised_and_large_ones_iterated():
+    assert way(SMALL) == ("direct", False, 1)
+    assert way(LARGE) == ("auto", False, 1)
+
+
+def test_less_memory_first_drops_the_factors_and_then_shares_the_rows():
+    assert way(LARGE, memory_per_rank=13.0) == ("iterative", False, 1)
+    assert way(LARGE, memory_per_rank=4.0) == ("iterative", True, 4)
+
+
+def test_spare_ranks_share_a_large_system_but_only_the_headings_of_a_small_one():
+    assert way(replace(LARGE, frequencies=1))[2] == 8
+    assert way(replace(SMALL, frequencies=1))[2] == 1
+
+
+def test_what_cannot_fit_is_refused_with_the_ranks_that_would_do():
+    with pytest.raises(InputError, match=r"it needs 16 ranks to a system"):
+        way(LARGE, memory_per_rank=1.0)
+    assert way(LARGE, replace(NODE, ranks=16), memory_per_rank=1.0)[2] == 16
+
+
+def test_tight_memory_is_a_warning():
+    settings = Solver(memory_per_rank=12.0)
+    assert [n.code for n in remarks(choose(LARGE, settings, NODE), settings, NODE)] == [
+        "tight_memory"
+    ]
+
+
+def test_without_petsc_one_rank_iterates_and_several_cannot_share():
+    bare = replace(NODE, has_petsc=False)
+    assert way(LARGE, bare, method="iterative") == ("iterative", False, 1)
+    with pytest.raises(LaunchError, match="only with PETSc"):
+        way(LARGE, bare, ranks_per_system=2)
