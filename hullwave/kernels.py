@@ -58,13 +58,13 @@ def load_kernels(say: Callable[[str], None] = lambda line: None) -> None:
 
 def _load(folder: Path) -> bool:
     """Through a copy, since numba wants to write where it reads. A damaged cache is removed."""
-    try:
-        with tempfile.TemporaryDirectory() as copy:
-            _compile(shutil.copytree(folder, Path(copy) / "kernels"))
-    except Exception:
+    loaded = False
+    with suppress(Exception), tempfile.TemporaryDirectory() as copy:
+        _compile(shutil.copytree(folder, Path(copy) / "kernels"))
+        loaded = True
+    if not loaded or any(dispatcher.stats.cache_misses for dispatcher, _ in KERNELS):
         shutil.rmtree(folder, ignore_errors=True)
-        return False
-    return True
+    return loaded
 
 
 def _build(folder: Path, say: Callable[[str], None]) -> bool:

@@ -12,7 +12,8 @@ from hullwave.solver.notices import InputError, Notice, counted
 # One core of a recent server, as docs/performance.md measures it.
 SECONDS_PER_PAIR = 11e-9
 FLOPS = 60e9
-SECONDS_PER_MESSAGE = 3e-4
+# A step of PETSc's solver gathers its vectors on every rank of the group.
+SECONDS_PER_MESSAGE, SECONDS_PER_NUMBER = 3e-4, 2e-8
 START_SECONDS, PETSC_START_SECONDS = 2.5, 0.5
 # Python, the libraries, the kernels and their tables.
 BASE_MEMORY, PETSC_MEMORY = 2.45e8, 3e7
@@ -146,7 +147,10 @@ def _plan(work: Work, method: str, petsc: bool, machine: Machine, groups: int, s
     # A rank that holds all the rows evaluates each pair once.
     assembly = entries * SECONDS_PER_PAIR * (0.6 if size == 1 else 1)
     solving = steps * entries * 8 * (columns + 6) / (1.2 * FLOPS)
-    talking = work.parts * steps * SECONDS_PER_MESSAGE * (1 + math.log2(size)) * petsc
+    gather = (
+        SECONDS_PER_MESSAGE * (1 + math.log2(size)) + SECONDS_PER_NUMBER * work.unknowns * columns
+    )
+    talking = work.parts * steps * gather * petsc
     rounds = math.ceil(work.frequencies / groups)
     seconds = (rounds * (assembly + solving) + 3 * assembly) / machine.threads + rounds * talking
     seconds += START_SECONDS + PETSC_START_SECONDS * petsc

@@ -9,7 +9,8 @@ from hullwave.parallel.errors import ConvergenceError
 
 # A residual must fall to this share of its right-hand side, or to the rounding of the product.
 TOLERANCE = 2e-6
-ROUNDING = 5e-7
+# That is a share of the solution's length: the least at first, the most if refining stalls.
+ROUNDING = (5e-7, 4e-6)
 # What a method aims at by its own estimate, which is a little hopeful.
 AIM = TOLERANCE / 2
 # A solution this much larger than its right-hand side has lost its digits to rounding.
@@ -37,7 +38,8 @@ def solve_in_batches(
     for first in range(0, len(wanted), BATCH):
         batch = wanted[first : first + BATCH]
         unit = np.ascontiguousarray((rhs[:, batch] / lengths[batch]).T, np.complex64)
-        solution[:, batch] = _refine(multiply, improve, unit, most_steps).T * lengths[batch]
+        with np.errstate(invalid="ignore", over="ignore"):  # what is not finite fails the test
+            solution[:, batch] = _refine(multiply, improve, unit, most_steps).T * lengths[batch]
     return solution
 
 
@@ -45,7 +47,7 @@ def _refine(
     multiply: Callable[[Columns], Columns], improve: Improve, rhs: Columns, most_steps: int
 ) -> Columns:
     solution, residual, steps = np.zeros_like(rhs), rhs.copy(), 0
-    open_ = np.arange(len(rhs))
+    open_, rounding = np.arange(len(rhs)), ROUNDING[0]
     while len(open_):
         step, taken = improve(residual[open_], most_steps - steps)
         steps += max(taken, 1)
@@ -54,7 +56,8 @@ def _refine(
         sizes, misses = np.linalg.norm(solution, axis=1), np.linalg.norm(residual, axis=1)
         if not (sizes < MOST_GROWTH).all():
             raise ConvergenceError("the matrix is singular, or nearly so")
-        open_ = np.flatnonzero(~(misses <= TOLERANCE + ROUNDING * sizes))
+        open_ = np.flatnonzero(~(misses <= TOLERANCE + rounding * sizes))
+        rounding = min(2 * rounding, ROUNDING[1])
         if len(open_) and steps >= most_steps:
             raise ConvergenceError(f"the residual is still {misses.max():.1e} after {steps} steps")
     return solution

@@ -37,7 +37,8 @@ radii_of_gyration = [3.5, 6.0, 6.5]
 {more}
 """
 # Some seconds of work in many small tasks.
-LONG = {"omega": "{ start = 0.2, stop = 2.0, count = 240 }", "size": 0.8}
+LONG_COUNT = 120
+LONG = {"omega": f"{{ start = 0.2, stop = 2.0, count = {LONG_COUNT} }}", "size": 0.8}
 
 
 def write_case(folder, more="", omega="[0.0, 0.5, 1.1, 2.2, inf]", heading="[0, 35, 90]", size=1.5):

@@ -84,7 +84,6 @@ def _mesh(parser: argparse.ArgumentParser) -> None:
     make.add_argument("keys", nargs="*", metavar="KEY=VALUE", help="as in a case file")
     convert = _command(actions, "convert", "write a mesh in another format, as it is drawn")
     clip = _command(actions, "clip", "write the wetted hull: placed, cut at z = 0 and repaired")
-    clip.add_argument("--lid", action="store_true", help="add the file's lid, or a generated one")
     inspect = _command(actions, "inspect", "report a mesh's size, hydrostatics and faults")
     for reader in (convert, clip, inspect):
         reader.add_argument("mesh", type=Path, metavar="MESH")

@@ -14,7 +14,7 @@ from hullwave.job import draw
 from hullwave.solver.body import Pose, displacement_of
 from hullwave.solver.checks import resolved_frequency
 from hullwave.solver.mesh.hull import Hull, prepare_hull
-from hullwave.solver.mesh.lid import lid_onset, make_lid
+from hullwave.solver.mesh.lid import lid_onset
 from hullwave.solver.mesh.panels import Drawing, Mesh
 from hullwave.solver.mesh.quality import volume_integrals
 from hullwave.solver.mesh.symmetry import find_symmetry
@@ -66,10 +66,7 @@ def _hull(arguments: Namespace) -> Hull:
 
 def _clipped(arguments: Namespace) -> Drawing:
     hull = _hull(arguments)
-    meshes = [hull.wetted]
-    if arguments.lid:
-        meshes.append(hull.lid if len(hull.lid) else make_lid(hull, math.radians(arguments.yaw)))
-    return Drawing(Mesh.of(Mesh.join(meshes).corners), notices=hull.notices)
+    return Drawing(Mesh.of(hull.wetted.corners), notices=hull.notices)
 
 
 def _inspect(hull: Hull, arguments: Namespace) -> None:

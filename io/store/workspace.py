@@ -8,7 +8,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,19 +70,21 @@ class Workspace:
 def workspace_for(result: Path) -> Iterator[Workspace]:
     """For one rank to hold during a run. The folder is removed if no task is left in it."""
     folder = result.with_name(f"{result.name}.work")
-    with _locked(folder, result):
+    workspace = Workspace(result, folder / f"scratch-{uuid.uuid4().hex}")
+    with ExitStack() as afterwards:
+        afterwards.callback(_remove_if_empty, folder)
+        afterwards.enter_context(_locked(folder, result))
+        afterwards.callback(_remove_if_empty, workspace.tasks)
+        afterwards.callback(shutil.rmtree, workspace.scratch, ignore_errors=True)
         for stale in folder.glob("scratch-*"):
             shutil.rmtree(stale, ignore_errors=True)
-        workspace = Workspace(result, folder / f"scratch-{uuid.uuid4().hex}")
         with writing(folder):
             workspace.scratch.mkdir()
             workspace.tasks.mkdir(exist_ok=True)
-        try:
-            yield workspace
-        finally:
-            shutil.rmtree(workspace.scratch, ignore_errors=True)
-            with suppress(OSError):
-                workspace.tasks.rmdir()
+        yield workspace
+
+
+def _remove_if_empty(folder: Path) -> None:
     with suppress(OSError):
         folder.rmdir()
 

@@ -191,7 +191,7 @@ def _local_terms(
 def _spectrum(mu: Complexes, wavenumber: float, depth: float) -> Complexes:
     """q(μ) = (μ + K) / (μ - K - (μ + K) exp(-2μh)), with K = ω² / g."""
     if math.isinf(depth):
-        return (mu + wavenumber) / (mu - wavenumber)
+        return np.divide(mu + wavenumber, mu - wavenumber)
     deep = wavenumber * math.tanh(wavenumber * depth)
     return (mu + deep) / (-(mu + deep) * np.expm1(-2 * mu * depth) - 2 * deep)
 
@@ -200,8 +200,7 @@ def _dry(grid: _Grid) -> Complexes:
     """q(μ) as K tends to infinity."""
     if math.isinf(grid.depth):
         return np.full(len(grid.mu), -1 + 0j)
-    echo: Complexes = np.exp(-2 * grid.mu * grid.depth)
-    return (-1 + 0j) / (1 + echo)
+    return -1 / (1 + np.exp(-2 * grid.mu * grid.depth))
 
 
 def _taper(x: Floats) -> Floats:

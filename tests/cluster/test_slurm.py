@@ -13,7 +13,15 @@ import pytest
 import hullwave
 from benchmarks.measure import HULLWAVE
 from tests.cases import assert_same
-from tests.running import ENVIRONMENT, LONG, finished_tasks, needs_mpi, wait_until, write_case
+from tests.running import (
+    ENVIRONMENT,
+    LONG,
+    LONG_COUNT,
+    finished_tasks,
+    needs_mpi,
+    wait_until,
+    write_case,
+)
 
 SCRIPTS = Path(__file__).parents[2] / "jobscripts"
 PATH = f"{Path(HULLWAVE).parent}:{os.environ['PATH']}:/usr/sbin"
@@ -159,7 +167,7 @@ def test_a_job_is_signalled_requeued_and_finished(slurm, tmp_path):
     assert log.count("stopped by SIGUSR1") == 1 and "Restarts=1" in slurm(
         "scontrol", "show", "job", job
     )
-    assert 0 < result["run"].attrs["frequencies_reused"] < 240
+    assert 0 < result["run"].attrs["frequencies_reused"] < LONG_COUNT
     assert_same(result, hullwave.run(case, fresh=True, quiet=True))
 
 

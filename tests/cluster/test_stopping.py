@@ -11,6 +11,7 @@ from benchmarks.kills import Rig
 from tests.cases import assert_same
 from tests.running import (
     LONG,
+    LONG_COUNT,
     command,
     finish,
     finished_tasks,
@@ -37,7 +38,7 @@ def whole(tmp_path_factory):
 
 def assert_resumes(folder, whole, ranks=None):
     kept = len(finished_tasks(folder / "case.h5"))
-    assert 0 < kept < 240 and not (folder / "case.h5").exists()
+    assert 0 < kept < LONG_COUNT and not (folder / "case.h5").exists()
     command("run", folder / "case.toml", ranks=ranks)
     result = hullwave.open_result(folder / "case.h5")
     assert result["run"].attrs["frequencies_reused"] == kept
@@ -166,4 +167,5 @@ def test_kernels_are_compiled_once_and_rivals_leave_one_sound_cache(tmp_path):
     assert files == {path: path.stat().st_mtime_ns for path in cache.rglob("*")}
     for path in cache.rglob("*.nbc"):
         path.write_bytes(b"damaged")
-    assert "compiling" in command("run", case, "--fresh", env=env).stdout
+    command("run", case, "--fresh", env=env)
+    assert all(path.read_bytes() != b"damaged" for path in cache.rglob("*.nbc"))

@@ -91,10 +91,10 @@ def test_show_prints_tables_and_draws_and_names_stay_text(say, tmp_path):
 def test_a_mesh_is_made_converted_clipped_and_inspected(say):
     say("mesh make box length=6000 width=4000 draft=1000 freeboard=2000 panel_size=1000 -o box.stl")
     say("mesh convert box.stl -o box.bdf --scale 0.001")
-    say("mesh clip box.bdf -o wet.gdf --position 0 0 -0.5 --lid")
+    say("mesh clip box.bdf -o wet.gdf --position 0 0 -0.5")
     facts = dict(line.strip().split(": ", 1) for line in say("mesh inspect wet.gdf").splitlines())
     assert (facts["volume, m3"], facts["waterplane area, m2"]) == ("36", "24")
-    assert int(facts["lid panels"]) > 0
+    assert facts["to, m"] == "3, 2, 0"
     assert "replace it with --force" in say("mesh convert box.stl -o wet.gdf", 2)
     assert "did you mean radius?" in say("mesh make sphere radios=1 panel_size=1 -o ball.gdf", 2)
 
