@@ -1,40 +1,20 @@
-"""What a solve will cost, and the fastest way to do it that fits in memory."""
+"""The fastest way to solve that fits in memory."""
 
+import bisect
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from hullwave import costs
+from hullwave.costs import Work
 from hullwave.io.case.schema import Solver
-from hullwave.parallel.convergence import BATCH
-from hullwave.parallel.dense import BLOCK, USUAL_STEPS, steps_per_factorisation
 from hullwave.parallel.errors import LaunchError
 from hullwave.solver.notices import InputError, Notice, counted
 
-# One core of a recent server, as docs/performance.md measures it.
-SECONDS_PER_PAIR = 11e-9
-FLOPS = 60e9
-# A step of PETSc's solver gathers its vectors on every rank of the group.
-SECONDS_PER_MESSAGE, SECONDS_PER_NUMBER = 3e-4, 2e-8
-START_SECONDS, PETSC_START_SECONDS = 2.5, 0.5
-# Python, the libraries, the kernels and their tables.
-BASE_MEMORY, PETSC_MEMORY = 2.45e8, 3e7
 # Past this share of the memory, an error in the estimate could be fatal.
 TIGHT = 0.8
-
-
-@dataclass(frozen=True)
-class Work:
-    """A sweep over frequencies. Each has `parts` systems of `unknowns`, with right-hand sides for
-    the headings and for the `modes_in_part` modes that have a part of that symmetry.
-
-    values: complex numbers that each rank holds of one frequency's potentials and fields.
-    """
-
-    frequencies: int
-    parts: int
-    unknowns: int
-    headings: int
-    modes_in_part: int
-    values: int
+# Compression is approximate, so it is chosen only if it is this much faster.
+COMPRESSION_GAIN = 1.3
+MOST_RANKS = 2**14
 
 
 @dataclass(frozen=True)
@@ -49,7 +29,7 @@ class Machine:
 
 @dataclass(frozen=True)
 class Plan:
-    """method: "direct", "iterative", or "auto" for iterating with an LU to fall back on.
+    """method: "direct", "iterative", "compressed", or "auto" for iterating with an LU in reserve.
 
     memory: the expected peak of a rank in bytes; most_memory: the same if it does fall back.
     """
@@ -63,8 +43,9 @@ class Plan:
     most_memory: float
 
     def __str__(self) -> str:
-        ways = {"direct": "LU", "iterative": "GMRES", "auto": "GMRES, or LU where that is faster"}
-        way = "PETSc's KSP" if self.petsc else ways[self.method]
+        ways = {"direct": "LU", "auto": "GMRES, or LU where that is faster"}
+        way = "PETSc's KSP" if self.petsc else ways.get(self.method, "GMRES")
+        way += " on a compressed operator" * (self.method == "compressed")
         return f"{way}, {counted(self.ranks_per_system, 'rank')} to a system"
 
 
@@ -77,21 +58,33 @@ def choose(work: Work, settings: Solver, machine: Machine) -> Plan:
     memory = _memory(settings, machine)
     plans = _plans(work, settings, machine)
     if fitting := [plan for plan in plans if plan.most_memory <= memory]:
-        return min(fitting, key=lambda plan: plan.seconds)
+        return min(fitting, key=_effort)
     least = min(plan.most_memory for plan in plans)
-    fixed = _plan(work, "iterative", True, machine, 1, 10**6).memory
-    shared = _plan(work, "iterative", True, machine, 1, 1).memory - fixed
-    ranks = math.ceil(shared / (memory - fixed)) if memory > fixed else None
     remedy = "Give each rank more memory, or use fewer panels"
-    if ranks:
-        remedy = (
-            f"With that much each, it needs {counted(ranks, 'rank')} to a system and PETSc's solver"
-        )
+    if ranks := _ranks_needed(work, settings, machine, memory):
+        remedy = f"With that much each, it needs {counted(ranks, 'rank')} to a system, and PETSc"
     raise InputError(
-        f"{counted(work.parts, 'system')} of {work.unknowns:,} unknowns would take "
-        f"{gigabytes(least)} a rank, and there is {gigabytes(memory)}. {remedy}; "
-        "`hullwave check` says what to ask for"
+        f"{work.panels:,} panels would take {gigabytes(least)} a rank, and there is "
+        f"{gigabytes(memory)}. {remedy}; `hullwave check` says what to ask for"
     )
+
+
+def _effort(plan: Plan) -> float:
+    return plan.seconds * (COMPRESSION_GAIN if plan.method == "compressed" else 1)
+
+
+def _ranks_needed(work: Work, settings: Solver, machine: Machine, memory: float) -> int | None:
+    def fits(size: int) -> bool:
+        plans = (_plan(work, method, True, machine, 1, size) for method in _shared(work, settings))
+        return any(plan.most_memory <= memory for plan in plans)
+
+    ranks = bisect.bisect_left(range(1, MOST_RANKS), True, key=fits) + 1
+    return ranks if ranks < MOST_RANKS else None
+
+
+def _shared(work: Work, settings: Solver) -> list[str]:
+    """The methods by which several ranks can share a system."""
+    return ["iterative"] * (settings.method != "compressed") + ["compressed"] * bool(work.census)
 
 
 def remarks(plan: Plan, settings: Solver, machine: Machine) -> list[Notice]:
@@ -123,43 +116,28 @@ def _plans(work: Work, settings: Solver, machine: Machine) -> list[Plan]:
         raise LaunchError("ranks can share a system only with PETSc, and petsc4py is not installed")
     plans = []
     for groups in sorted({machine.ranks // size for size in sizes}, reverse=True):
+        methods, petsc = _shared(work, settings), groups < machine.ranks
+        if not petsc and settings.method == "auto":
+            methods = ["auto", *methods]
+        elif not petsc:
+            methods, petsc = [settings.method], machine.has_petsc and settings.method != "direct"
         size = machine.ranks // groups
-        if groups < machine.ranks:
-            plans.append(_plan(work, "iterative", True, machine, groups, size))
-        elif settings.method == "auto":
-            plans += [
-                _plan(work, method, False, machine, groups, 1) for method in ("auto", "iterative")
-            ]
-        else:
-            petsc = settings.method == "iterative" and machine.has_petsc
-            plans.append(_plan(work, settings.method, petsc, machine, groups, 1))
+        plans += [_plan(work, method, petsc, machine, groups, size) for method in methods]
     return plans
 
 
 def _plan(work: Work, method: str, petsc: bool, machine: Machine, groups: int, size: int) -> Plan:
     sharers = min(max(groups // work.frequencies, 1), work.headings)
-    columns = work.modes_in_part + math.ceil(work.headings / sharers)
-    lu_steps = steps_per_factorisation(work.unknowns, columns)
-    if method == "auto" and lu_steps <= USUAL_STEPS:
+    share = replace(work, headings=math.ceil(work.headings / sharers))
+    if method == "auto" and costs.factorising_pays(share):
         method = "direct"
-    steps = lu_steps + 2 if method == "direct" else 1.5 * USUAL_STEPS
-    entries = work.parts * work.unknowns**2 / size
-    # A rank that holds all the rows evaluates each pair once.
-    assembly = entries * SECONDS_PER_PAIR * (0.6 if size == 1 else 1)
-    solving = steps * entries * 8 * (columns + 6) / (1.2 * FLOPS)
-    gather = (
-        SECONDS_PER_MESSAGE * (1 + math.log2(size)) + SECONDS_PER_NUMBER * work.unknowns * columns
-    )
-    talking = work.parts * steps * gather * petsc
+    if method == "compressed":
+        cost = costs.compressed(share, size, petsc)
+    else:
+        cost = costs.dense(share, size, petsc, factorise=method == "direct")
     rounds = math.ceil(work.frequencies / groups)
-    seconds = (rounds * (assembly + solving) + 3 * assembly) / machine.threads + rounds * talking
-    seconds += START_SECONDS + PETSC_START_SECONDS * petsc
-    krylov = 30 * min(columns, BATCH) * (16 if petsc else 8) + 8 * BLOCK * work.parts * petsc
-    memory = BASE_MEMORY + PETSC_MEMORY * petsc + 12 * entries + 16 * work.values
-    memory += krylov * work.unknowns / size
-    factors = 8 * work.unknowns**2
-    expected, most = (
-        memory + factors * (method == "direct"),
-        memory + factors * (method != "iterative"),
-    )
-    return Plan(method, petsc, groups, size, seconds, expected, most)
+    seconds = (cost.setup + rounds * cost.computing) / machine.threads + rounds * cost.talking
+    seconds += costs.start_seconds(work, petsc)
+    memory = costs.base_memory(work, petsc) + cost.memory
+    most_memory = memory + costs.factor_memory(work) * (method == "auto")
+    return Plan(method, petsc, groups, size, seconds, memory, most_memory)

@@ -15,7 +15,7 @@ from hullwave.io.store.workspace import Workspace
 from hullwave.io.store.writer import ResultWriter, parallel_hdf5
 from hullwave.job import Job
 from hullwave.log import Log
-from hullwave.parallel import petsc
+from hullwave.parallel.linear import petsc
 from hullwave.parallel.resources import Resources
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import World
@@ -82,7 +82,7 @@ class Runner:
         worker = partial(hydro.worker, chosen, self._resources.threads, omegas)
         with log.stage("hydro"):
             sweeper = Sweeper(self._world, workspace, self._stopper, log.say)
-            log.facts["tasks"] = sweeper.solve("hydro", journal, chosen.groups, worker)
+            log.facts |= sweeper.solve("hydro", journal, chosen.groups, worker)
 
     def _plan(self, job: Job, work: plan.Work) -> plan.Plan:
         """By the leader, since ranks differ in their threads and must not differ in their plan."""

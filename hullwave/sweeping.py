@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,7 +17,14 @@ from hullwave.parallel.team import Team, World
 # Seconds between lines of progress: this much, or a twentieth of the time so far.
 _LEAST_INTERVAL = 2.0
 
-Solve = Callable[[float, Sequence[float]], Arrays]
+
+class Solve(Protocol):
+    """Solves a task. `facts` are figures about the solves so far, of which the largest are kept."""
+
+    @property
+    def facts(self) -> dict[str, float]: ...
+
+    def __call__(self, row: float, columns: Sequence[float], /) -> Arrays: ...
 
 
 class Task(NamedTuple):
@@ -47,8 +54,8 @@ class Sweeper:
 
     def solve(
         self, name: str, journal: Journal, groups: int, worker: Callable[[Team], Solve]
-    ) -> int:
-        """Collective. Returns the number of tasks."""
+    ) -> dict[str, float]:
+        """Collective. Returns facts for the record."""
         world, board = self.world, self.workspace.scratch / name
         tasks = tasks_for(journal.missing(), groups)
         with world.together(), writing(board):
@@ -67,7 +74,10 @@ class Sweeper:
             scheduler = Scheduler(world, group, index, groups, board, self.stopper)
             scheduler.run(tasks, do, _progress(name, len(tasks), self.say))
         journal.share()
-        return len(tasks)
+        facts: dict[str, float] = {"tasks": len(tasks)}
+        for theirs in world.gather(solve.facts if solve else {}):
+            facts |= {name: max(value, facts.get(name, value)) for name, value in theirs.items()}
+        return facts
 
 
 def _progress(name: str, total: int, say: Callable[[str], None]) -> Callable[[int], None]:

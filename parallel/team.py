@@ -34,6 +34,14 @@ class Team:
         """Every rank's value, on every rank."""
         return [value] if self.size == 1 else self.comm.allgather(value)
 
+    def sum(self, array: Any) -> Any:
+        """Of every rank's numpy array, on every rank."""
+        if self.size == 1:
+            return array
+        own, total = array.copy(order="C"), array.copy(order="C")
+        self.comm.Allreduce(own, total)
+        return total
+
     def broadcast(self, value: Any) -> Any:
         """The leader's value, on every rank."""
         return value if self.size == 1 else self.comm.bcast(value)

@@ -1,12 +1,13 @@
 """All the bodies together: their modes, their matrices, and the panels that the flow sees."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg, sparse
 
-from hullwave.solver.arrays import Floats
+from hullwave.solver.arrays import Floats, Integers
 from hullwave.solver.bem.layout import Layout
 from hullwave.solver.body import Body
 from hullwave.solver.mesh.contact import leave_out_contact
@@ -30,6 +31,36 @@ class Model:
         self.layout = Layout(
             water, Mesh.join(self.wetted), flux, [body.lid for body in bodies], yaws
         )
+
+    def panels_at(self, omega: float) -> list[Integers]:
+        """For each body, the numbers in `layout.panels` of its hull, then of its lid if in use."""
+        meshes = [*self.wetted, *(body.lid.mesh for body in self.bodies)]
+        runs = np.split(np.arange(len(self.layout.panels)), np.cumsum(list(map(len, meshes)))[:-1])
+        return [
+            np.concatenate([hull, lid]) if self.layout.uses(body.lid, omega) else hull
+            for body, hull, lid in zip(self.bodies, runs, runs[len(self.bodies) :], strict=False)
+        ]
+
+    @cached_property
+    def kinds(self) -> list[int]:
+        """For each body, the first that is the same but for its yaw and its place on the sea."""
+        firsts: dict[tuple[int, int], list[tuple[int, Floats]]] = defaultdict(list)
+        kinds = []
+        for number, (body, wetted) in enumerate(zip(self.bodies, self.wetted, strict=True)):
+            corners = body.pose.local(Mesh.join([wetted, body.lid.mesh]).corners)
+            marks = np.r_[body.pose.position[2], body.rotation_center, corners.ravel()]
+            alike, rounding = firsts[len(wetted), len(corners)], 1e-7 * wetted.radii.min()
+            # The last corner tells most bodies apart at a glance.
+            close = (pair for pair in alike if np.abs(pair[1][-3:] - marks[-3:]).max() < rounding)
+            kinds.append(
+                next(
+                    (first for first, theirs in close if np.abs(theirs - marks).max() < rounding),
+                    number,
+                )
+            )
+            if kinds[-1] == number:
+                alike.append((number, marks))
+        return kinds
 
     @cached_property
     def mass_matrix(self) -> Floats:

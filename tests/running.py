@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from benchmarks.measure import HULLWAVE, MPI_SETTINGS
-from hullwave.parallel import petsc
+from hullwave.parallel.linear import petsc
 
 needs_mpi = pytest.mark.skipif(
     not (shutil.which("mpirun") and importlib.util.find_spec("mpi4py")), reason="there is no MPI"

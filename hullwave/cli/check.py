@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hullwave import plan
+from hullwave.costs import Work
 from hullwave.io.case.file import read_case
 from hullwave.io.case.schema import Solver
 from hullwave.job import Job, prepare
-from hullwave.parallel import petsc
+from hullwave.parallel.linear import petsc
 from hullwave.parallel.resources import allowed_cores, free_memory
-from hullwave.plan import Machine, Plan, Work, gigabytes
+from hullwave.plan import Machine, Plan, gigabytes
 from hullwave.solver.checks import resolved_frequency
 from hullwave.solver.notices import InputError, blame, counted
 from hullwave.stages.hydro import Hydro

@@ -46,7 +46,7 @@ def _line(name: str, probe: Callable[[], str], without: str) -> None:
 def _petsc() -> str:
     import numpy as np
 
-    from hullwave.parallel import petsc
+    from hullwave.parallel.linear import petsc
 
     library = petsc.library()
     version = ".".join(map(str, library.Sys.getVersion()))

@@ -2,30 +2,32 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from hullwave import parallel
+from hullwave.costs import LEAST_COMPRESSED, Work
 from hullwave.io.store.contents import Arrays, Group, Sweep, Variable
 from hullwave.io.store.journal import Journal
 from hullwave.io.store.writer import ResultWriter
 from hullwave.job import Job, digest
 from hullwave.kernels import SOLVER
-from hullwave.parallel.dense import DenseSolver
-from hullwave.parallel.errors import ConvergenceError
-from hullwave.parallel.petsc import PetscSolver
+from hullwave.parallel.compressed.census import Census
+from hullwave.parallel.compressed.tree import Tree
+from hullwave.parallel.linear import petsc
+from hullwave.parallel.linear.gmres import gmres
 from hullwave.parallel.team import Team
-from hullwave.plan import Plan, Work
+from hullwave.plan import Plan
 from hullwave.solver import checks
 from hullwave.solver.arrays import Floats
-from hullwave.solver.bem.flow import FlowSolver
-from hullwave.solver.bem.loads import Loads
 from hullwave.solver.motions import response
 from hullwave.solver.notices import Notice, blame
 from hullwave.solver.review import Review, Vitals
+from hullwave.stages.compressed import CompressedFlows, cloud_of
 from hullwave.stages.hydrostatics import DAMPING, MASS, MATRIX, dof_coordinates
 from hullwave.stages.pressures import FieldPoints, HullPressure
+from hullwave.stages.worker import DenseFlows, Worker
 
 _FORCE = ("omega", "heading", "influenced_dof")
 _PER_WAVE = "N/m, N m/m"
@@ -37,7 +39,7 @@ class Hydro:
     def __init__(self, job: Job) -> None:
         assert job.case.waves is not None
         self._model = model = job.model
-        self._by_haskind = job.case.solver.rao_force == "haskind"
+        self._settings = job.case.solver
         self._omegas, self._headings = np.array(job.case.waves.omegas), job.case.waves.headings
         points = np.array(job.case.output.field_points).reshape(-1, 3)
         with blame(job.source):
@@ -52,19 +54,29 @@ class Hydro:
         self.sweep = Sweep("hydro", self._group(inputs), "omega", "heading")
 
     def work(self, omegas: Sequence[float]) -> Work:
-        layout, headings = self._model.layout, len(self._headings)
-        cases = len(self._model.dofs) + 3 * headings
-        values = cases * (4 * len(layout.panels) + sum(extra.values for extra in self._extras))
-        modes = max(len(modes) for modes, _ in layout.flux_parts)
-        unknowns = max(map(layout.size_at, omegas))
-        return Work(len(omegas), layout.symmetry.order, unknowns, headings, modes, values)
-
-    def worker(self, plan: Plan, threads: int, omegas: Sequence[float], group: Team) -> "Worker":
-        new_solver = (
-            partial(PetscSolver, group) if plan.petsc else partial(DenseSolver, plan.method)
+        model, layout = self._model, self._model.layout
+        highest = max(omegas, key=layout.size_at)
+        small = layout.size_at(highest) < LEAST_COMPRESSED and self._settings.method == "auto"
+        dense = small or self._settings.method in ("direct", "iterative")
+        return Work(
+            frequencies=len(omegas),
+            headings=len(self._headings),
+            modes=len(model.dofs),
+            panels=len(layout.panels),
+            parts=layout.symmetry.order,
+            unknowns=layout.size_at(highest),
+            modes_in_part=max(len(modes) for modes, _ in layout.flux_parts),
+            outputs=sum(extra.values for extra in self._extras),
+            census=None if dense else Census.of(Tree(cloud_of(model, highest))),
         )
-        size = max(map(self._model.layout.size_at, omegas))
-        flows = FlowSolver(self._model.layout, size, new_solver, threads, (group.rank, group.size))
+
+    def worker(self, plan: Plan, threads: int, omegas: Sequence[float], group: Team) -> Worker:
+        flows: DenseFlows | CompressedFlows
+        if plan.method == "compressed":
+            method = petsc.krylov if plan.petsc else gmres
+            flows = CompressedFlows(self._model, group, method, self._settings.tolerance, threads)
+        else:
+            flows = DenseFlows(self._model.layout, omegas, plan, group, threads)
         return Worker(flows, self._extras, group, threads)
 
     def write(self, world: Team, writer: ResultWriter, journal: Journal) -> list[Notice]:
@@ -88,7 +100,7 @@ class Hydro:
         """All the variables of one frequency, from those that tasks keep."""
         coefficients = row["added_mass"], row["radiation_damping"]
         force = row["froude_krylov_force"] + row["diffraction_force"]
-        driving = row["haskind_force"] if self._by_haskind else force
+        driving = row["haskind_force"] if self._settings.rao_force == "haskind" else force
         rao = response(self._model, omega, *coefficients, driving)
         row = row | {"excitation_force": force, "rao": rao}
         for extra in self._extras:
@@ -135,47 +147,15 @@ class Hydro:
         return Group(variables, coordinates=("period", "wavenumber"))
 
 
-class Worker:
-    """One rank's part in solving tasks. All ranks of the group call it, and all get the arrays."""
-
-    def __init__(
-        self,
-        flows: FlowSolver,
-        extras: Sequence[HullPressure | FieldPoints],
-        group: Team,
-        threads: int,
-    ) -> None:
-        self._flows, self._extras, self._group, self._threads = flows, extras, group, threads
-
-    def __call__(self, omega: float, headings: Sequence[float]) -> Arrays:
-        try:
-            loads = Loads(self._flows.solve(omega, np.radians(headings)))
-        except ConvergenceError as error:
-            raise ConvergenceError(
-                f"the solve at {omega:.6g} rad/s did not converge: {error}. Try "
-                'method = "direct", and look for panels that overlap or nearly touch'
-            ) from None
-        added_mass, damping = loads.coefficients
-        arrays: Arrays = {
-            "added_mass": added_mass,
-            "radiation_damping": damping,
-            "froude_krylov_force": loads.froude_krylov_force,
-            "diffraction_force": loads.diffraction_force,
-            "haskind_force": loads.haskind_force,
-        }
-        for extra in self._extras:
-            arrays |= extra.solved(loads, self._group, self._threads)
-        return arrays
-
-
 def _inputs(job: Job) -> str:
     """All that a task's numbers depend on but its frequency and headings, the code included."""
     stages = Path(__file__).parent
-    code = [path.read_bytes() for path in sorted([*SOLVER.rglob("*.py"), *stages.glob("*.py")])]
-    code.append((stages.parent / "job.py").read_bytes())
+    folders = SOLVER, Path(parallel.__path__[0]), stages
+    paths = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
+    code = [path.read_bytes() for path in (*paths, stages.parent / "job.py")]
     keys = {"scale", "position", "yaw", "rotation_center", "lid"}
     bodies = [
         (table.model_dump(include=keys), isinstance(table.mesh, str)) for table in job.case.body
     ]
-    solver = job.case.solver
-    return digest(*code, job.case.water, job.drawings, bodies, solver.method, solver.symmetry)
+    solver = job.case.solver.model_dump(include={"method", "symmetry", "tolerance"})
+    return digest(*code, job.case.water, job.drawings, bodies, solver)

@@ -10,12 +10,14 @@ from hullwave.kernels import load_kernels
 from hullwave.parallel.team import Team
 from hullwave.solver.arrays import Complexes, Floats
 from hullwave.solver.bem import field
-from hullwave.solver.bem.loads import Loads
+from hullwave.solver.bem.flow import Flow
+from hullwave.solver.bem.loads import hull_pressures
 from hullwave.solver.model import Model
 from hullwave.solver.notices import Notice, some
 from hullwave.stages.hydrostatics import AXIS
 
 _WAVE, _MODE = ("omega", "heading"), ("omega", "radiating_dof")
+_WAVES = "incident", "diffraction", "radiation"
 _PER_ACCELERATION = "Pa s2/m, Pa s2/rad"
 
 
@@ -48,11 +50,10 @@ class HullPressure:
         self.variables = _pressures("", "panel", inputs)
         self.variables["panel"] = Variable(("panel",), "1", "position in the mesh group", panels)
 
-    def solved(self, loads: Loads, group: Team, threads: int) -> Arrays:
+    def solved(self, flow: Flow, group: Team, threads: int) -> Arrays:
         return {
-            "incident_pressure": loads.incident_pressure,
-            "diffraction_pressure": loads.diffraction_pressure,
-            "radiation_pressure": loads.radiation_pressure,
+            f"{wave}_pressure": each
+            for wave, each in zip(_WAVES, hull_pressures(flow), strict=True)
         }
 
     def totals(self, omega: float, row: Arrays) -> Arrays:
@@ -104,13 +105,11 @@ class FieldPoints:
             }
         )
 
-    def solved(self, loads: Loads, group: Team, threads: int) -> Arrays:
+    def solved(self, flow: Flow, group: Team, threads: int) -> Arrays:
         own = np.array_split(self._points[self._wet], group.size)[group.rank]
-        shares = group.gather(field.field_at(loads.flow, own, threads))
+        shares = group.gather(field.field_at(flow, own, threads))
         arrays = {}
-        for wave, parts in zip(
-            ("incident", "diffraction", "radiation"), zip(*shares, strict=True), strict=True
-        ):
+        for wave, parts in zip(_WAVES, zip(*shares, strict=True), strict=True):
             values = np.full((len(parts[0]), len(self._points), 4), complex(np.nan, np.nan))
             values[:, self._wet] = np.concatenate(parts, axis=1)
             arrays[f"field_{wave}_pressure"] = values[:, :, 0]

@@ -85,7 +85,8 @@ class Waves(Table):
 class Solver(Table):
     """memory_per_rank: in GB, where the machine's free memory is not the limit."""
 
-    method: Literal["auto", "direct", "iterative"] = "auto"
+    method: Literal["auto", "direct", "iterative", "compressed"] = "auto"
+    tolerance: Annotated[Number, Field(ge=1e-5, le=1e-2)] = 1e-4
     ranks_per_system: int | Literal["auto"] = "auto"
     symmetry: Switch = True
     rao_force: Literal["diffraction", "haskind"] = "diffraction"

@@ -14,7 +14,7 @@ import numpy as np
 
 from hullwave.solver.arrays import Complexes, Floats, Integers
 from hullwave.solver.bem.influence import Influence
-from hullwave.solver.bem.layout import Layout
+from hullwave.solver.bem.layout import Layout, row_scales
 from hullwave.solver.green.tables import wave_tables
 
 # Takes some rows of a matrix and of its right-hand sides, and their numbers; returns all of the
@@ -68,7 +68,7 @@ class FlowSolver:
         self._solvers = [new_solver() for _ in range(layout.symmetry.order)]
         hull, lid = np.split(np.arange(size), [layout.hull_size])
         self._rows = np.concatenate([np.array_split(rows, count)[index] for rows in (hull, lid)])
-        self._scale = np.where(self._rows < layout.hull_size, 1 / (2 * np.pi), -1 / (4 * np.pi))
+        self._scale = row_scales(self._rows < layout.hull_size)
         points = layout.images[0].centers[self._rows]
         self._influence = Influence(
             layout, size, points, self._scale, threads, reciprocal=count == 1

@@ -52,6 +52,7 @@ class Influence:
         self._scale, self._reciprocal = scale, reciprocal
         self._storage = np.empty(layout.symmetry.order * len(points) * size, np.complex64)
         self._rankine = np.empty((layout.symmetry.order, len(points), size), np.float32)
+        self._fluxes = [flux.toarray() for _, flux in layout.flux_parts]
         self._rankine_sources = self._zero_sources(float)
         self._surface_sign = 0.0
         self._near: dict[float, list[NearSurface]] = {}
@@ -72,8 +73,7 @@ class Influence:
         return blocks, [self._scale[:rows, None] * part for part in sources]
 
     def _zero_sources(self, kind: type) -> list[np.ndarray]:
-        parts = self._layout.flux_parts
-        return [np.zeros((len(self._points), len(modes)), kind) for modes, _ in parts]
+        return [np.zeros((len(self._points), flux.shape[1]), kind) for flux in self._fluxes]
 
     def _keep_rankine(self, surface_sign: float) -> None:
         """The part that no frequency changes, but for the image's sign at the infinite one."""
@@ -95,7 +95,7 @@ class Influence:
                 parts = np.tensordot(layout.symmetry.signs, images, 1)
                 parts *= layout.symmetry.shares[columns]
                 self._rankine[:, rows, columns] = -self._scale[rows, None] * parts[:, 1]
-                for part, (_, flux) in enumerate(layout.flux_parts):
+                for part, flux in enumerate(self._fluxes):
                     on_hull = flux[columns]
                     self._rankine_sources[part][rows] += parts[part, 0, :, : len(on_hull)] @ on_hull
 
@@ -106,9 +106,7 @@ class Influence:
         no_normals = np.zeros_like(self._points)
         points = sources[0] if self._reciprocal else Ends.at(self._points, no_normals, tables)
         areas = layout.images[0].areas * layout.symmetry.shares
-        fluxes = [
-            (areas[: len(flux), None] * flux).astype(np.complex64) for _, flux in layout.flux_parts
-        ]
+        fluxes = [(areas[: len(flux), None] * flux).astype(np.complex64) for flux in self._fluxes]
         factors = (-self._scale).astype(np.float32), areas.astype(np.float32)
 
         def fill(strips: Sequence[slice]) -> list[Complexes]:
@@ -161,7 +159,7 @@ class Influence:
             wet = near.columns < layout.hull_size
             shape = len(self._points), layout.hull_size
             missed = sparse.coo_array((source[wet], (near.rows[wet], near.columns[wet])), shape)
-            for total, sign, (_, flux) in zip(totals, signs, layout.flux_parts, strict=True):
+            for total, sign, flux in zip(totals, signs, self._fluxes, strict=True):
                 total += sign * (missed @ flux)
         return totals
 

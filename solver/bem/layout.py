@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from hullwave.solver.arrays import Complexes, Floats, Integers
+from hullwave.solver.arrays import Booleans, Complexes, Floats, Integers
 from hullwave.solver.green.rankine import FlatPanels
 from hullwave.solver.green.tables import Reach
 from hullwave.solver.mesh.lid import Lid
@@ -37,7 +37,7 @@ class Layout:
         lids: Sequence[Lid] = (),
         yaws: Sequence[float] = (0.0,),
     ) -> None:
-        self.water, self.hull, self.flux = water, hull, flux
+        self.water, self.hull, self.flux, self.lids = water, hull, flux, lids
         self.panels = Mesh.join([hull, *(lid.mesh for lid in lids)])
         counts = [len(hull), *(len(lid.mesh) for lid in lids)]
         onsets = np.repeat([-1.0, *(lid.onset for lid in lids)], counts)
@@ -50,8 +50,13 @@ class Layout:
 
     def size_at(self, omega: float) -> int:
         """Unknowns in each system at this frequency. The limits need no lid."""
-        deep_wavenumber = omega**2 / self.water.gravity if np.isfinite(omega) else 0.0
-        return int(np.searchsorted(self._onsets, deep_wavenumber))
+        return int(np.searchsorted(self._onsets, self._lid_wavenumber(omega)))
+
+    def uses(self, lid: Lid, omega: float) -> bool:
+        return lid.onset < self._lid_wavenumber(omega)
+
+    def _lid_wavenumber(self, omega: float) -> float:
+        return omega**2 / self.water.gravity if np.isfinite(omega) else 0.0
 
     @cached_property
     def images(self) -> list[Mesh]:
@@ -62,16 +67,20 @@ class Layout:
         return [FlatPanels.of(image) for image in self.images]
 
     @cached_property
-    def flux_parts(self) -> list[tuple[Integers, Floats]]:
+    def unfolded(self) -> "Layout":
+        """The same without symmetry."""
+        return Layout(self.water, self.hull, self.flux, self.lids, yaws=())
+
+    @cached_property
+    def flux_parts(self) -> list[tuple[Integers, sparse.csr_array]]:
         """For each symmetric part: the modes that have one, and it (hull unknown, those modes)."""
         images = [self.flux[image[: self.hull_size]] for image in self.symmetry.images]
-        largest = abs(self.flux).max(axis=0).toarray().ravel()
-        parts: list[tuple[Integers, Floats]] = []
+        parts: list[tuple[Integers, sparse.csr_array]] = []
         for signs in self.symmetry.signs / self.symmetry.order:
             terms = [sign * image for sign, image in zip(signs, images, strict=True)]
-            part = sum(terms[1:], terms[0]).toarray()
-            modes = np.flatnonzero(np.abs(part).max(axis=0) > NEGLIGIBLE * largest)
-            parts.append((modes, np.ascontiguousarray(part[:, modes])))
+            part = sum(terms[1:], terms[0])
+            modes = np.flatnonzero(_largest(part) > NEGLIGIBLE * _largest(self.flux))
+            parts.append((modes, part[:, modes]))
         return parts
 
     def split(self, field: Complexes, size: int) -> Complexes:
@@ -101,3 +110,12 @@ class Layout:
         shallowest = -self.hull.centers[:, 2].max()
         least = min(shallowest, (0.05 * lid.areas / lid.radii).min(initial=np.inf))
         return float(max(least, 1e-6 * np.ptp(self.panels.bounds, axis=0).max()))
+
+
+def row_scales(on_hull: Booleans) -> Floats:
+    """One over the leading factor of each row's equation."""
+    return np.where(on_hull, 1 / (2 * np.pi), -1 / (4 * np.pi))
+
+
+def _largest(columns: sparse.csr_array) -> Floats:
+    return abs(columns).max(axis=0).toarray().ravel()

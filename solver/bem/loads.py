@@ -1,57 +1,92 @@
-"""Coefficients, forces and pressures on the hull, from a solved flow."""
+"""Coefficients and forces, from the potentials on the hull."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from hullwave.solver.arrays import Complexes, Floats
+from hullwave.solver.arrays import Complexes, Floats, Integers
 from hullwave.solver.bem.flow import Flow
+from hullwave.solver.bem.layout import Layout
+
+# Columns turned to double precision at a time.
+_COLUMNS = 64
 
 
+@dataclass(frozen=True)
 class Loads:
-    """Pressures are (case, hull panel) and forces (case, mode). A case is a heading, for a wave
-    of unit amplitude, or a radiating mode, for a unit acceleration."""
+    """Forces are (heading, mode), for waves of unit amplitude.
 
-    def __init__(self, flow: Flow) -> None:
-        self.flow, self._hull, self._water = flow, flow.layout.hull, flow.layout.water
-        self._specific_weight = self._water.density * self._water.gravity
+    radiation (panel, mode) and scattered (panel, heading): as in Flow, on the hull's `panels`.
+    total: adds up an array over all holders of panels, if there are others.
+    """
 
-    @cached_property
-    def incident_pressure(self) -> Complexes:
-        head = self._water.incident_head(self.flow.omega, self.flow.headings, self._hull.centers)
-        return self._specific_weight * head.T
+    layout: Layout
+    omega: float
+    headings: Floats
+    panels: Integers
+    radiation: Complexes
+    scattered: Complexes
+    total: Callable[[Complexes], Complexes] = np.asarray
 
-    @property
-    def diffraction_pressure(self) -> Complexes:
-        return self._specific_weight * self.flow.scattered.T
-
-    @property
-    def radiation_pressure(self) -> Complexes:
-        return -self._water.density * self.flow.radiation.T
+    @classmethod
+    def of(cls, flow: Flow) -> "Loads":
+        panels = np.arange(len(flow.layout.hull))
+        return cls(flow.layout, flow.omega, flow.headings, panels, flow.radiation, flow.scattered)
 
     @cached_property
     def froude_krylov_force(self) -> Complexes:
-        return self._force(self.incident_pressure)
+        head = self.layout.water.incident_head(self.omega, self.headings, self._centers)
+        return -self._specific_weight * self._integral(self._fluxes, head).T
 
     @property
     def diffraction_force(self) -> Complexes:
-        return self._force(self.diffraction_pressure)
+        return -self._specific_weight * self._integral(self._fluxes, self.scattered).T
 
     @property
     def haskind_force(self) -> Complexes:
         """The whole exciting force, found without the scattered wave."""
-        flow, hull = self.flow, self._hull
-        gradient = self._water.incident_gradient(flow.omega, flow.headings, hull.centers)
-        inflow = np.einsum("phx,px->hp", gradient, hull.area_vectors)
-        return self.froude_krylov_force + self._specific_weight * inflow @ flow.radiation
+        gradient = self.layout.water.incident_gradient(self.omega, self.headings, self._centers)
+        inflow = np.einsum("phx,px->hp", gradient, self.layout.hull.area_vectors[self.panels])
+        return self.froude_krylov_force + self._specific_weight * self._integral(
+            inflow, self.radiation
+        )
 
     @property
     def coefficients(self) -> tuple[Floats, Floats]:
         """Added mass and radiation damping, both (influenced mode, radiating mode)."""
-        complex_mass = -self._force(self.radiation_pressure).T
-        omega = self.flow.omega
-        return complex_mass.real, complex_mass.imag * (omega if math.isfinite(omega) else 0.0)
+        both = -self.layout.water.density * self._integral(self._fluxes, self.radiation)
+        return both.real, both.imag * (self.omega if math.isfinite(self.omega) else 0.0)
 
-    def _force(self, pressure: Complexes) -> Complexes:
-        return -(pressure * self._hull.areas) @ self.flow.layout.flux
+    @property
+    def _specific_weight(self) -> float:
+        return self.layout.water.density * self.layout.water.gravity
+
+    @cached_property
+    def _centers(self) -> Floats:
+        return self.layout.hull.centers[self.panels]
+
+    @cached_property
+    def _fluxes(self) -> sparse.csr_array:
+        """(mode, panel) times the areas."""
+        return sparse.csr_array(
+            self.layout.flux[self.panels].T * self.layout.hull.areas[self.panels]
+        )
+
+    def _integral(self, weights: sparse.csr_array | Complexes, values: Complexes) -> Complexes:
+        firsts = range(0, values.shape[1], _COLUMNS)
+        return self.total(
+            np.hstack([weights @ values[:, first : first + _COLUMNS] for first in firsts])
+        )
+
+
+def hull_pressures(flow: Flow) -> tuple[Complexes, Complexes, Complexes]:
+    """Incident and scattered (heading, panel) for unit waves, and radiated (mode, panel) for a
+    unit acceleration."""
+    water = flow.layout.water
+    head = water.incident_head(flow.omega, flow.headings, flow.layout.hull.centers)
+    weight = water.density * water.gravity
+    return weight * head.T, weight * flow.scattered.T, -water.density * flow.radiation.T

@@ -42,10 +42,17 @@ class NearSurface:
         one-point rule is the same one."""
         images = np.ascontiguousarray(points * [1, 1, -1])
         centers, radii = panels.traits[: Z + 1, :count].T, NEAR * panels.traits[RADIUS, :count]
-        shallow = np.flatnonzero(-centers[:, 2] < radii)
-        found = KDTree(images).query_ball_point(centers[shallow], radii[shallow])
+        nearest = np.clip(
+            centers, images.min(axis=0, initial=np.inf), images.max(axis=0, initial=-np.inf)
+        )
+        shallow = np.flatnonzero(np.linalg.norm(centers - nearest, axis=1) < radii)
+        found = (
+            KDTree(images).query_ball_point(centers[shallow], radii[shallow])
+            if len(shallow)
+            else []
+        )
         rows = np.concatenate([[], *found]).astype(np.int64)
-        columns = np.repeat(shallow, [len(near) for near in found])
+        columns = np.repeat(shallow, np.array([len(near) for near in found], int))
         missed = np.empty((5, len(rows)))
         _missed(images, *panels, rows, columns, finest, missed)
         return cls(rows, columns, panels.traits[rankine.NORMAL_Z, columns], missed)

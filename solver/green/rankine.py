@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hullwave.solver.arrays import Floats
+from hullwave.solver.arrays import Floats, Integers
 from hullwave.solver.compiled import Double, Double1, Double2, Double3, Int, inlined, kernel
 from hullwave.solver.mesh.panels import Mesh
 
@@ -33,6 +33,9 @@ class FlatPanels(NamedTuple):
         moments = mesh.second_moments[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
         traits = np.vstack([mesh.centers.T, mesh.normals.T, mesh.areas, mesh.radii, moments.T])
         return cls(np.ascontiguousarray(mesh.flat_corners), np.ascontiguousarray(traits))
+
+    def take(self, chosen: Integers) -> "FlatPanels":
+        return FlatPanels(self.corners[chosen], self.traits.take(chosen, axis=1))
 
 
 def rankine_part(

@@ -47,6 +47,9 @@ class Ends(NamedTuple):
         traits = np.vstack([points[:, 2], normals.T, wave])
         return cls(np.ascontiguousarray(points[:, :2].T), np.ascontiguousarray(traits, single))
 
+    def take(self, chosen: Integers) -> "Ends":
+        return Ends(self.position.take(chosen, axis=1), self.traits.take(chosen, axis=1))
+
 
 def wave_part(
     tables: WaveTables, points: Ends, rows: slice, sources: Ends, columns: slice, out: Single3

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hullwave import ConvergenceError
-from hullwave.parallel import dense
-from hullwave.parallel.dense import DenseSolver
+from hullwave.parallel.linear import dense
+from hullwave.parallel.linear.dense import DenseSolver
 
 METHODS = ["direct", "iterative", "auto"]
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from benchmarks.green_quadrature import deep_water
-from hullwave.parallel.dense import DenseSolver
+from hullwave.parallel.linear.dense import DenseSolver
 from hullwave.solver.bem import influence
 from hullwave.solver.bem.flow import FlowSolver
 from hullwave.solver.bem.layout import Layout

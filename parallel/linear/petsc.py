@@ -1,22 +1,19 @@
-"""A dense system whose rows are spread over a group of ranks, solved by PETSc's KSP.
+"""A system whose unknowns are spread over a group of ranks, solved by PETSc's KSP.
 
 A batch of right-hand sides is stacked into one vector behind a shell matrix, so that each Krylov
 step is one matrix-matrix product. With real-scalar PETSc each complex number is two reals.
 """
 
 import importlib.util
-from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from hullwave.parallel.convergence import AIM, MOST_STEPS, RESTART, Columns, solve_in_batches
-from hullwave.parallel.dense import BlockJacobi, product
 from hullwave.parallel.errors import ConvergenceError, LaunchError
 from hullwave.parallel.launch import start_mpi
-from hullwave.parallel.team import Team
+from hullwave.parallel.linear.system import RESTART, Columns, Operator, System
 
 PREFIX = "hullwave_"
 
@@ -43,59 +40,20 @@ def library() -> Any:
     return PETSc
 
 
-class PetscSolver:
-    """Every rank of the group calls it with its own rows, and gets the whole solution."""
-
-    def __init__(self, group: Team) -> None:
-        self._group = group
-        self._comm = start_mpi().COMM_SELF if group.comm is None else group.comm
-
-    def __call__(self, matrix: np.ndarray, rhs: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        whole = _Gatherer(self._comm, self._group.gather(rows))
-        preconditioner = _Shell(BlockJacobi(matrix, rows), np.ones(len(rows)))
-
-        shell = _Shell(lambda own: product(matrix, whole(own)), matrix[np.arange(len(rows)), rows])
-
-        def improve(residual: Columns, most: int) -> tuple[Columns, int]:
-            step, steps = _krylov(self._comm, shell, preconditioner, residual[:, rows], most)
-            return whole(step), steps
-
-        def multiply(columns: Columns) -> Columns:
-            return whole(product(matrix, columns))
-
-        return solve_in_batches(multiply, improve, whole(rhs.T).T, MOST_STEPS)
-
-
-class _Gatherer:
-    """From each rank's (column, own row) to (column, unknown) on all."""
-
-    def __init__(self, comm: Any, rows: list[np.ndarray]) -> None:
-        self._comm = comm
-        self._counts = np.array([len(own) for own in rows])
-        self._order = np.argsort(np.concatenate(rows))
-
-    def __call__(self, own: np.ndarray) -> np.ndarray:
-        gathered = np.empty((len(self._order), len(own)), own.dtype)
-        self._comm.Allgatherv(np.ascontiguousarray(own.T), [gathered, self._counts * len(own)])
-        return np.ascontiguousarray(gathered[self._order].T)
-
-
 class _Shell:
     """An operator on a rank's own rows, as the context of a Python matrix or preconditioner."""
 
-    def __init__(self, operator: Callable[[Columns], Columns], diagonal: np.ndarray) -> None:
-        self._operator, self._diagonal = operator, diagonal
-        self.columns = 0
+    def __init__(self, operator: Operator, columns: int) -> None:
+        self._operator, self._columns = operator, columns
 
     def mult(self, owner: Any, vector: Any, result: Any) -> None:
-        _put(self._operator(_take(vector, self.columns)), result)
+        _put(self._operator(_take(vector, self._columns)), result)
 
     apply = mult
 
     def getDiagonal(self, owner: Any, result: Any) -> None:
-        values = result.getArray()
-        diagonal = self._diagonal if np.iscomplexobj(values) else self._diagonal.real.repeat(2)
-        values[:] = np.tile(diagonal, self.columns)
+        """Near enough for Jacobi's preconditioner, since rows come scaled."""
+        result.set(1)
 
 
 def _take(vector: Any, columns: int) -> Columns:
@@ -109,10 +67,12 @@ def _put(columns: Columns, vector: Any) -> None:
     values.view(np.result_type(values, np.complex64))[:] = columns.ravel()
 
 
-def _krylov(
-    comm: Any, operator: _Shell, preconditioner: _Shell, rhs: Columns, most: int
-) -> tuple[Columns, int]:
-    operator.columns = preconditioner.columns = len(rhs)
+def krylov(system: System, rhs: Columns, most: int) -> tuple[Columns, int]:
+    """One solve by PETSc's KSP, of all the columns at once."""
+    comm = start_mpi().COMM_SELF if system.team.comm is None else system.team.comm
+    operator, preconditioner = (
+        _Shell(each, len(rhs)) for each in (system.multiply, system.precondition)
+    )
     petsc = library()
     size = rhs.size * (1 if np.issubdtype(petsc.ScalarType, np.complexfloating) else 2)
     # Destruction is collective, so it is never left to the garbage collector.
@@ -132,7 +92,7 @@ def _krylov(
         pc = owned(ksp.getPC())
         pc.setType("python")
         pc.setPythonContext(preconditioner)
-        _solve(ksp, forcing, solution, AIM * max(1, len(rhs) ** 0.5 / 2), most)
+        _solve(ksp, forcing, solution, system.aim * max(1, len(rhs) ** 0.5 / 2), most)
         return _take(solution, len(rhs)), ksp.getIterationNumber()
 
 

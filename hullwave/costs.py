@@ -1,0 +1,115 @@
+"""Time and memory of one task, by each method. docs/performance.md sets them against runs."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hullwave.parallel.compressed.census import Census
+from hullwave.parallel.compressed.coarse import shapes_per_block
+from hullwave.parallel.linear.dense import BLOCK, USUAL_STEPS, steps_per_factorisation
+from hullwave.parallel.linear.system import BATCH
+
+# One core of a recent server. An entry of any block costs more than one of the whole matrix,
+# whose Rankine part is kept.
+SECONDS_PER_PAIR, SECONDS_PER_ENTRY, SECONDS_PER_CANDIDATE = 11e-9, 30e-9, 100e-6
+FLOPS = 70e9
+# What a Krylov step spends besides its products: on messages, and on each number of a vector.
+SECONDS_PER_MESSAGE, SECONDS_PER_NUMBER = 3e-4, 3e-8
+# Fewer unknowns than this are never faster compressed.
+LEAST_COMPRESSED = 3000
+
+
+@dataclass(frozen=True)
+class Work:
+    """A sweep over frequencies.
+
+    Dense, each has `parts` systems of `unknowns`, with right-hand sides for the headings and for
+    `modes_in_part` modes. `census` is of the compressed operator, if that is a choice.
+    outputs: complex numbers of pressures and fields, for each heading or mode.
+    """
+
+    frequencies: int
+    headings: int
+    modes: int
+    panels: int
+    parts: int
+    unknowns: int
+    modes_in_part: int
+    outputs: int = 0
+    census: Census | None = None
+
+
+class Cost(NamedTuple):
+    """For one rank: seconds on one thread, once and for each task; seconds for each task that
+    threads do not shorten; and bytes."""
+
+    setup: float
+    computing: float
+    talking: float
+    memory: float
+
+
+def start_seconds(work: Work, petsc: bool) -> float:
+    return 2.5 + 0.5 * petsc + 5e-5 * work.panels
+
+
+def base_memory(work: Work, petsc: bool) -> float:
+    """Python and the libraries; the model; the matrices of all modes; pressures and fields."""
+    outputs = 16 * (work.modes + 3 * work.headings) * work.outputs
+    return 2.4e8 + 3e7 * petsc + 1500 * work.panels + 100 * work.modes**2 + outputs
+
+
+def factor_memory(work: Work) -> float:
+    return 8 * work.unknowns**2
+
+
+def factorising_pays(work: Work) -> bool:
+    return steps_per_factorisation(work.unknowns, work.modes_in_part + work.headings) <= USUAL_STEPS
+
+
+def dense(work: Work, ranks: int, petsc: bool, factorise: bool) -> Cost:
+    columns, entries = work.modes_in_part + work.headings, work.parts * work.unknowns**2 / ranks
+    steps = steps_per_factorisation(work.unknowns, columns) + 2 if factorise else 1.5 * USUAL_STEPS
+    # A rank that holds all the rows evaluates each pair once.
+    assembly = entries * SECONDS_PER_PAIR * (0.6 if ranks == 1 else 1)
+    talking = work.parts * steps * _step_seconds(ranks, work.unknowns * columns) * petsc
+    potentials = 64 * work.panels * (work.modes + 3 * work.headings)
+    solver = _krylov_memory(30, work.unknowns / ranks, columns, petsc)
+    solver += 8 * BLOCK * work.unknowns / ranks
+    memory = 12 * entries + potentials + (factor_memory(work) if factorise else solver)
+    return Cost(
+        3 * assembly, assembly + steps * _product_seconds(entries, columns), talking, memory
+    )
+
+
+def compressed(work: Work, ranks: int, petsc: bool) -> Cost:
+    """A block is never split, so no rank has less than the largest, and each keeps its own copy
+    of a shared one."""
+    census, columns = work.census, work.modes + work.headings
+    assert census is not None
+    share = max(1 / ranks, census.largest_block / census.unknowns)
+    own, applied = share * census.unknowns, share * (census.blocks_applied + census.off_diagonal)
+    kept = min(share * census.blocks_applied / census.blocks_kept, 1)
+    entries = kept * census.blocks_kept + share * (census.near + census.far)
+    building = SECONDS_PER_ENTRY * entries + SECONDS_PER_CANDIDATE * share * census.candidates
+    building += 10 * kept * census.blocks_cubed / FLOPS
+    coarse = census.blocks * shapes_per_block(census.blocks, columns)
+    steps = 6 if coarse else 1.5 * USUAL_STEPS
+    solving = _product_seconds(applied, columns) * (steps + 3) + _product_seconds(applied, coarse)
+    memory = 8 * (kept * census.blocks_kept + share * census.off_diagonal + own * columns)
+    memory += _krylov_memory(steps + 14, own, columns, petsc) + 40 * coarse**2
+    memory += 40 * census.largest_block**2 + 64 * work.panels * columns * bool(work.outputs)
+    return Cost(0, building + solving, (steps + 3) * _step_seconds(ranks, own * columns), memory)
+
+
+def _product_seconds(entries: float, columns: int) -> float:
+    """Each batch reads the matrix once, which is worth 6 columns."""
+    return 8 * entries * (columns + 6 * math.ceil(columns / BATCH)) / FLOPS
+
+
+def _step_seconds(ranks: int, numbers: float) -> float:
+    return SECONDS_PER_MESSAGE * (1 + math.log2(ranks)) + SECONDS_PER_NUMBER * numbers
+
+
+def _krylov_memory(vectors: float, unknowns: float, columns: int, petsc: bool) -> float:
+    return vectors * unknowns * min(columns, BATCH) * (16 if petsc else 8)

@@ -1,0 +1,74 @@
+"""One rank's part in solving the tasks of the `hydro` stage."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from hullwave.io.store.contents import Arrays
+from hullwave.parallel.errors import ConvergenceError
+from hullwave.parallel.linear.dense import DenseSolver, SharedSolver
+from hullwave.parallel.team import Team
+from hullwave.plan import Plan
+from hullwave.solver.arrays import Floats
+from hullwave.solver.bem.flow import Flow, FlowSolver
+from hullwave.solver.bem.layout import Layout
+from hullwave.solver.bem.loads import Loads
+from hullwave.stages.compressed import CompressedFlows
+from hullwave.stages.pressures import FieldPoints, HullPressure
+
+
+class DenseFlows:
+    """Every rank of the group gets the whole flow, asked for or not."""
+
+    remedy = 'Try method = "direct", and look for panels that overlap or nearly touch'
+
+    def __init__(
+        self, layout: Layout, omegas: Sequence[float], plan: Plan, group: Team, threads: int
+    ) -> None:
+        new_solver = (
+            partial(SharedSolver, group) if plan.petsc else partial(DenseSolver, plan.method)
+        )
+        size = max(map(layout.size_at, omegas))
+        self._solver = FlowSolver(layout, size, new_solver, threads, (group.rank, group.size))
+        self.facts: dict[str, float] = {}
+
+    def solve(self, omega: float, headings: Floats, whole: bool) -> tuple[Loads, Flow | None]:
+        flow = self._solver.solve(omega, headings)
+        return Loads.of(flow), flow
+
+
+class Worker:
+    """All ranks of the group call it, and all get the arrays."""
+
+    def __init__(
+        self,
+        flows: DenseFlows | CompressedFlows,
+        extras: Sequence[HullPressure | FieldPoints],
+        group: Team,
+        threads: int,
+    ) -> None:
+        self._flows, self._extras, self._group, self._threads = flows, extras, group, threads
+
+    @property
+    def facts(self) -> dict[str, float]:
+        return self._flows.facts
+
+    def __call__(self, omega: float, headings: Sequence[float]) -> Arrays:
+        try:
+            loads, flow = self._flows.solve(omega, np.radians(headings), whole=bool(self._extras))
+        except ConvergenceError as error:
+            message = f"the solve at {omega:.6g} rad/s did not converge: {error}"
+            raise ConvergenceError(f"{message}. {self._flows.remedy}") from None
+        added_mass, damping = loads.coefficients
+        arrays: Arrays = {
+            "added_mass": added_mass,
+            "radiation_damping": damping,
+            "froude_krylov_force": loads.froude_krylov_force,
+            "diffraction_force": loads.diffraction_force,
+            "haskind_force": loads.haskind_force,
+        }
+        for extra in self._extras:
+            assert flow is not None
+            arrays |= extra.solved(flow, self._group, self._threads)
+        return arrays

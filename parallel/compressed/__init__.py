@@ -1,0 +1,1 @@
+"""A nested low-rank form of a dense operator, built from its entries and spread over ranks."""

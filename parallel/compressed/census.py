@@ -1,0 +1,52 @@
+"""How large a compressed operator will be, counted from its tree before any entry is computed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hullwave.parallel.compressed.partition import Partition
+from hullwave.parallel.compressed.tree import Tree
+
+# Members of a skeleton at the default tolerance, on hulls in waves that their panels resolve.
+USUAL_RANK = 60
+
+
+@dataclass(frozen=True)
+class Census:
+    """Counts of entries, but for the first four.
+
+    candidates: unknowns and members that skeletons are chosen from.
+    blocks_kept, blocks_cubed: over one block of each kind, size² and size³.
+    """
+
+    unknowns: int
+    blocks: int
+    largest_block: int
+    candidates: float
+    blocks_applied: float
+    blocks_kept: float
+    blocks_cubed: float
+    near: float
+    far: float
+
+    @classmethod
+    def of(cls, tree: Tree) -> "Census":
+        partition, sizes = Partition(tree, 1), tree.sizes.astype(float)
+        members = np.minimum(sizes, USUAL_RANK)
+        blocks = sizes[list(tree.blocks)]
+        kept = np.array(list(dict(zip(tree.blocks.values(), blocks, strict=True)).values()))
+        return cls(
+            unknowns=len(tree.order),
+            blocks=len(blocks),
+            largest_block=int(blocks.max()),
+            candidates=bool(partition.far) * (sizes[0] + 2 * USUAL_RANK * partition.opened.sum()),
+            blocks_applied=blocks @ blocks,
+            blocks_kept=kept @ kept,
+            blocks_cubed=(kept**3).sum(),
+            near=sum(sizes[row] * sizes[others].sum() for row, others in partition.near.items()),
+            far=sum(members[row] * members[others].sum() for row, others in partition.far.items()),
+        )
+
+    @property
+    def off_diagonal(self) -> float:
+        return self.near + self.far + 2 * USUAL_RANK * self.candidates

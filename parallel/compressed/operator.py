@@ -1,0 +1,239 @@
+"""The compressed system x + K₁ x = b - K₀ known, with each rank holding only its own rows.
+
+With M the dense diagonal blocks of I + K₁ and E the rest, what is solved is x + M⁻¹E x = M⁻¹ (…),
+so only the blocks' inverses are kept. A product with E gathers each cluster's strengths on to its
+skeleton, fetches those of other ranks, couples skeleton to skeleton and neighbour to neighbour, and
+spreads the result. Every step is a matrix-matrix product.
+"""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from hullwave.parallel.compressed.bases import KNOWN, UNKNOWN, Basis, Entries, layered, nested_bases
+from hullwave.parallel.compressed.partition import Partition
+from hullwave.parallel.exchange import Exchange
+from hullwave.parallel.linear.dense import factorised
+from hullwave.parallel.team import Team
+
+
+class _Product(NamedTuple):
+    """target[into] += matrix @ source[of], with slices or arrays of numbers."""
+
+    into: Any
+    matrix: np.ndarray
+    of: Any
+
+
+class _Seed(NamedTuple):
+    """Some rows of a product with the known strengths, in the columns that are not zero."""
+
+    into: slice
+    columns: np.ndarray
+    values: np.ndarray
+
+
+class CompressedOperator:
+    """Vectors are (own unknown, column) in the tree's order; `own` is this rank's run of it.
+
+    Inside, a vector is extended by its clusters' skeletons. All methods are collective.
+    """
+
+    def __init__(
+        self,
+        team: Team,
+        partition: Partition,
+        entries: Entries,
+        known: sparse.csr_array,
+        tolerance: float,
+    ) -> None:
+        self._team, self._partition, self._tree = team, partition, partition.tree
+        self._entries, self._known = entries, known
+        roots = partition.roots(team.rank)
+        self.own = (
+            slice(self._tree.start[roots[0]], self._tree.stop[roots[-1]]) if roots else slice(0, 0)
+        )
+        self.size = int(self.own.stop - self.own.start)
+        self._near_seeds: list[_Seed] = []
+        self._skeleton_seeds: list[_Seed] = []
+        self._invert_blocks()
+        bases = nested_bases(partition, team.rank, entries, tolerance)
+        self._nest(bases)
+        self._couple(bases)
+
+    @property
+    def blocks(self) -> list[slice]:
+        return [run for run, _ in self._inverses]
+
+    @property
+    def nbytes(self) -> int:
+        matrices = [inverse for _, inverse in self._inverses]
+        matrices += [step.matrix for step in (*self._up, *self._near, *self._far, *self._down)]
+        return sum({id(matrix): matrix.nbytes for matrix in matrices}.values())
+
+    def multiply(self, vectors: np.ndarray) -> np.ndarray:
+        """x + M⁻¹E x"""
+        strengths = np.zeros((self._strengths, vectors.shape[1]), np.complex64)
+        strengths[: self.size] = vectors
+        return strengths[: self.size] + self.invert(
+            self._radiate(strengths, self._near + self._far)
+        )
+
+    def invert(self, vectors: np.ndarray) -> np.ndarray:
+        """M⁻¹ x"""
+        result = np.empty(vectors.shape, np.complex64)
+        for run, inverse in self._inverses:
+            np.matmul(inverse, vectors[run], out=result[run])
+        return result
+
+    def of_known(self, columns: slice) -> np.ndarray:
+        """Some columns of K₀ known."""
+        strengths = np.zeros((self._strengths, columns.stop - columns.start), np.complex64)
+        _sow(self._skeleton_seeds, columns, strengths)
+        field = self._radiate(strengths, self._far)
+        _sow(self._near_seeds, columns, field)
+        return field
+
+    def _radiate(self, strengths: np.ndarray, couplings: list[_Product]) -> np.ndarray:
+        field = np.zeros((self._fields, strengths.shape[1]), np.complex64)
+        _apply(self._up, strengths, strengths)
+        _apply(couplings, self._fetch(strengths), field)
+        _apply(self._down, field, field)
+        return field[: self.size]
+
+    def _local(self, cluster: int) -> slice:
+        return slice(
+            self._tree.start[cluster] - self.own.start, self._tree.stop[cluster] - self.own.start
+        )
+
+    def _seed(self, into: slice, matrix: np.ndarray, unknowns: np.ndarray) -> _Seed:
+        known = self._known[unknowns]
+        columns = np.unique(known.indices)
+        return _Seed(into, columns, matrix @ known[:, columns].toarray().astype(np.complex64))
+
+    def _invert_blocks(self) -> None:
+        """Blocks of a kind share their inverse, and their product with the known strengths."""
+        shared: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
+        self._inverses: list[tuple[slice, np.ndarray]] = []
+        for cluster, kind in self._tree.blocks.items():
+            if self._partition.owners[cluster] != self._team.rank:
+                continue
+            unknowns, run = self._tree.run(cluster), self._local(cluster)
+            if kind not in shared:
+                block = self._entries(unknowns, unknowns)
+                shared[kind] = (
+                    _inverse_plus_one(block[UNKNOWN]),
+                    self._seed(run, block[KNOWN], unknowns).values,
+                )
+            inverse, values = shared[kind]
+            self._inverses.append((run, inverse))
+            self._near_seeds.append(_Seed(run, np.unique(self._known[unknowns].indices), values))
+
+    def _nest(self, bases: dict[int, Basis]) -> None:
+        """Give each skeleton its place in the extended vectors, and list the passes up and down."""
+        self._row_places, self._fields = _places(
+            self.size, {at: len(b.rows.members) for at, b in bases.items()}
+        )
+        self._column_places, self._strengths = _places(
+            self.size, {at: len(b.gather) for at, b in bases.items()}
+        )
+        self._up: list[_Product] = []
+        self._down: list[_Product] = []
+        for cluster, basis in bases.items():
+            rows, columns = self._row_places[cluster], self._column_places[cluster]
+            if self._partition.opened[cluster]:
+                first, second = self._tree.children[cluster]
+                self._up.append(
+                    _Product(
+                        columns,
+                        basis.gather,
+                        np.r_[self._column_places[first], self._column_places[second]],
+                    )
+                )
+                self._down.append(
+                    _Product(
+                        np.r_[self._row_places[first], self._row_places[second]], basis.spread, rows
+                    )
+                )
+            else:
+                layers = np.hsplit(basis.gather, 2)
+                self._skeleton_seeds.append(
+                    self._seed(columns, layers[KNOWN], self._tree.run(cluster))
+                )
+                self._up.append(_Product(columns, layers[UNKNOWN].copy(), self._local(cluster)))
+                self._down.append(_Product(self._local(cluster), basis.spread, rows))
+        self._down.reverse()
+
+    def _couple(self, bases: dict[int, Basis]) -> None:
+        """Across the team, strengths are numbered with all the unknowns first, then skeletons."""
+        numbers, members, owned = self._share_skeletons(bases)
+        near, far = [], []
+        for cluster in np.flatnonzero(self._partition.owners == self._team.rank).tolist():
+            if others := self._partition.near.get(cluster):
+                unknowns, run = (
+                    np.concatenate(list(map(self._tree.run, others))),
+                    self._local(cluster),
+                )
+                block = self._entries(self._tree.run(cluster), unknowns)
+                self._near_seeds.append(self._seed(run, block[KNOWN], unknowns))
+                near.append(_Product(run, block[UNKNOWN].copy(), unknowns))
+            if others := self._partition.far.get(cluster):
+                columns = np.concatenate([members[other] for other in others])
+                block = layered(self._entries, bases[cluster].rows.members, columns)
+                far.append(
+                    _Product(
+                        self._row_places[cluster],
+                        block,
+                        np.concatenate([numbers[other] for other in others]),
+                    )
+                )
+        needed = np.unique(np.concatenate([owned[:0], *(step.of for step in near + far)]))
+        self._fetch = Exchange(self._team, owned, needed)
+        self._near, self._far = (
+            [step._replace(of=np.searchsorted(needed, step.of)) for step in steps]
+            for steps in (near, far)
+        )
+
+    def _share_skeletons(
+        self, bases: dict[int, Basis]
+    ) -> tuple[dict[int, np.ndarray], dict[int, np.ndarray], np.ndarray]:
+        """Every cluster's strengths' numbers and column members, and the numbers of this rank's."""
+        shares = self._team.gather(
+            {cluster: basis.columns.members for cluster, basis in bases.items()}
+        )
+        members = {cluster: chosen for share in shares for cluster, chosen in share.items()}
+        places, _ = _places(
+            len(self._tree.order), {cluster: len(chosen) for cluster, chosen in members.items()}
+        )
+        numbers = {cluster: np.r_[place] for cluster, place in places.items()}
+        return (
+            numbers,
+            members,
+            np.concatenate([np.r_[self.own], *(numbers[cluster] for cluster in bases)]),
+        )
+
+
+def _places(start: int, sizes: dict[int, int]) -> tuple[dict[int, slice], int]:
+    """Runs of these sizes, one after the other, and where they end."""
+    edges = np.cumsum([start, *sizes.values()]).tolist()
+    return dict(zip(sizes, map(slice, edges[:-1], edges[1:]), strict=True)), edges[-1]
+
+
+def _apply(steps: list[_Product], source: np.ndarray, target: np.ndarray) -> None:
+    for into, matrix, of in steps:
+        # A real matrix takes a complex vector as twice the columns.
+        target[into] += (matrix @ source[of].view(matrix.dtype)).view(np.complex64)
+
+
+def _sow(seeds: list[_Seed], wanted: slice, target: np.ndarray) -> None:
+    for into, columns, values in seeds:
+        first, last = np.searchsorted(columns, [wanted.start, wanted.stop])
+        target[into, columns[first:last] - wanted.start] += values[:, first:last]
+
+
+def _inverse_plus_one(block: np.ndarray) -> np.ndarray:
+    block[np.diag_indices(len(block))] += 1
+    return lapack.cgetri(*factorised(block), lwork=64 * len(block), overwrite_lu=True)[0].T

@@ -1,0 +1,62 @@
+"""Any block of the system's matrices, for solvers that never form the whole."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hullwave.solver.arrays import Complexes, Integers
+from hullwave.solver.bem.layout import Layout, row_scales
+from hullwave.solver.compiled import on_threads
+from hullwave.solver.green.near_surface import NearSurface
+from hullwave.solver.green.rankine import FlatPanels, rankine_part
+from hullwave.solver.green.tables import wave_tables
+from hullwave.solver.green.wave import Ends, wave_part
+
+# Entries evaluated at a time, so that their scratch arrays stay in cache.
+STRIP = 32_768
+
+
+class Entries:
+    """At one frequency. Rows and columns are numbers of `layout.panels`; symmetry is not used."""
+
+    def __init__(self, layout: Layout, omega: float, threads: int) -> None:
+        self._layout, self._omega, self._threads = layout, omega, threads
+        self._tables = wave_tables(layout.water, omega, layout.reach())
+        self._ends = Ends.at(layout.panels.centers, layout.panels.normals, self._tables)
+        self._panels = FlatPanels.of(layout.panels)
+        self.scales = row_scales(np.arange(len(layout.panels)) < len(layout.hull))
+
+    def __call__(self, rows: Integers, columns: Integers) -> Complexes:
+        """(2, row, column) scale · S and -scale · D, in single precision."""
+        block = np.empty((2, len(rows), len(columns)), np.complex64)
+        if not block.size:
+            return block
+        points, panels = self._layout.panels.centers[rows], self._panels.take(columns)
+        ends, sources = self._ends.take(rows), self._ends.take(columns)
+        areas, everything = (
+            self._layout.panels.areas[columns].astype(np.float32),
+            slice(0, len(columns)),
+        )
+        water, sign = self._layout.water, -1.0 if math.isinf(self._omega) else 1.0
+        height = max(STRIP // len(columns), 4)
+
+        def fill(firsts: Sequence[int]) -> None:
+            waves = np.empty((3, height, len(columns)), np.complex64)
+            for first in firsts:
+                strip = slice(first, min(first + height, len(rows)))
+                wave_part(self._tables, ends, strip, sources, everything, waves.view(np.float32))
+                np.multiply(waves[:2, : strip.stop - first], areas, out=block[:, strip])
+                block.real[:, strip] += rankine_part(
+                    points[strip], water.depth, sign, panels, everything
+                )
+
+        on_threads(
+            fill, range(0, len(rows), height), self._threads if block.size > 16 * STRIP else 1
+        )
+        if 0 < self._omega < math.inf:
+            near = NearSurface.between(points, panels, len(columns), self._tables.reach.finest)
+            block[:, near.rows, near.columns] += near.at(self._omega**2 / water.gravity)
+        floats = block.view(np.float32)
+        floats *= np.multiply.outer([1, -1], self.scales[rows]).astype(np.float32)[:, :, None]
+        return block
