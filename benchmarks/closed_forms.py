@@ -1,5 +1,6 @@
 """Solutions that need no panels, and Hullwave's errors against them."""
 
+import itertools
 import math
 
 import numpy as np
@@ -84,3 +85,46 @@ def hemisphere_errors(kas, panel_size):
     )
     exact = [[hemisphere(ka, order) for ka in kas] for order in (1, 0)]
     return np.abs(ours[:, [0, 2], [0, 2]].T / exact - 1)
+
+
+def pile_group_forces(centers, radius, wavenumber, heading, terms=20):
+    """Linton and Evans: (pile, xy) forces on equal piles, over that on one alone at the origin."""
+    orders, count = np.arange(-terms, terms + 1), len(centers)
+    ka, places = wavenumber * radius, np.asarray(centers) @ [1, 1j]
+    reflection = special.jvp(orders, ka) / special.h1vp(orders, ka)
+    shifts = orders[None, :] - orders[:, None]
+    matrix = np.zeros((count, len(orders), count, len(orders)), complex)
+    for at, source in itertools.permutations(range(count), 2):
+        offset = places[at] - places[source]
+        graf = special.hankel1(shifts, wavenumber * abs(offset)) * np.exp(
+            1j * shifts * np.angle(offset)
+        )
+        matrix[at, :, source] = graf * reflection
+    phases = np.exp(1j * wavenumber * (places * np.exp(-1j * heading)).real)
+    incident = np.outer(phases, np.exp(1j * orders * (np.pi / 2 - heading)))
+    # Scaled by the size of each order at the wall, without which high orders swamp the solve.
+    sizes = np.tile(np.abs(special.h1vp(orders, ka)), count)
+    system = (np.eye(incident.size) + matrix.reshape(incident.size, -1)) * sizes / sizes[:, None]
+    arriving = (np.linalg.solve(system, incident.ravel() / sizes) * sizes).reshape(count, -1)
+    left, right = arriving[:, terms - 1], arriving[:, terms + 1]
+    return np.column_stack([(right - left) / 2j, (right + left) / 2])
+
+
+def pile_group_errors(kas, spacing, panel_size, method):
+    """(2, ka) for four piles of unit radius at the corners of a square, in waves along its
+    diagonal: the error over the largest force, and that force over a lone pile's."""
+    water, centers = Water(2.0), spacing / 2 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    mesh = {"shape": "cylinder", "radius": 1, "draft": 2, "panel_size": panel_size}
+    body = {
+        "name": "pile",
+        "mesh": mesh,
+        "fixed": True,
+        "array": {"x": centers[::2, 0], "y": centers[:2, 1]},
+    }
+    waves = {"omega": [water.frequency(ka) for ka in kas], "heading": [45]}
+    case = {"water": {"depth": 2}, "waves": waves, "body": body, "solver": {"method": method}}
+    forces = hullwave.run(case, quiet=True)["hydro"].excitation_force.values.reshape(-1, 4, 6)
+    ours = forces[:, :, :2] / pile_loads(water, 1, np.array(kas))[0][:, None, None]
+    exact = np.array([pile_group_forces(centers, 1, ka, np.pi / 4) for ka in kas])
+    largest = np.linalg.norm(exact, axis=2).max(axis=1)
+    return np.linalg.norm(ours - exact, axis=2).max(axis=1) / largest, largest

@@ -7,7 +7,7 @@ from pathlib import Path
 import tomli_w
 
 
-def farm(count: int, panel_size: float = 0.78, seed: int = 0) -> dict:
+def farm(count: int, panel_size: float = 0.75, seed: int = 0) -> dict:
     """Cylinders of about 1,000 panels, no two alike: radius about 5 m, about 45 m apart."""
     chance, columns, bodies = random.Random(seed), math.ceil(math.sqrt(count)), []
     for number in range(count):

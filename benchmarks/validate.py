@@ -47,8 +47,14 @@ def analytic() -> str:
         "pile, overturning moment",
         "hemisphere, surge; ka from 0.05 to 6",
         "hemisphere, heave",
+        "four piles 4 radii apart; ka from 0.2 to 2, and near trapping at 1.69",
+        "four piles 3 radii apart, near trapping at ka = 2.762",
     ]
-    rows = zip(names, (f"{errors.max():.2%}" for errors in (*pile, *ball)), strict=True)
+    groups = [
+        closed_forms.pile_group_errors(kas, spacing, 0.06, "compressed")[0]
+        for kas, spacing in (([0.2, 0.6, 1.0, 1.4, 1.6, 1.69, 1.8, 2.0], 4), ([2.762], 3))
+    ]
+    rows = zip(names, (f"{errors.max():.2%}" for errors in (*pile, *ball, *groups)), strict=True)
     return table(["quantity", "largest error"], list(rows))
 
 

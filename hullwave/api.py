@@ -1,5 +1,6 @@
 """Hullwave from Python."""
 
+import json
 import math
 import os
 import tempfile
@@ -9,17 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pydantic import BaseModel
+
 from hullwave.failure import explain
 from hullwave.io.case import file
 from hullwave.io.case.schema import Case
 from hullwave.io.store import reading
 from hullwave.io.store.request import Request
-from hullwave.job import Job, prepare
+from hullwave.job import Job, digest, prepare
 from hullwave.parallel.launch import communicator
 from hullwave.parallel.resources import Resources
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import World
-from hullwave.runner import Runner
+from hullwave.runner import Runner, require_same
 
 if TYPE_CHECKING:
     from xarray import DataTree
@@ -32,7 +35,7 @@ def run(
     output: PathLike | None = None,
     *,
     fresh: bool = False,
-    reuse: Sequence[PathLike] = (),
+    reuse: PathLike | Sequence[PathLike] = (),
     time_limit: float = math.inf,
     comm: Any = None,
     quiet: bool = False,
@@ -50,8 +53,11 @@ def run(
             output = Path(case).with_suffix(".h5")
         kept = output is not None
         path = Path(output) if output else world.by_leader(lambda: _scratch(temporary, world))
-        request = Request(path, fresh, [Path(other) for other in reuse])
+        others = [reuse] if isinstance(reuse, str | os.PathLike) else reuse
+        request = Request(path, fresh, [Path(other) for other in others])
+        require_same(world, digest(json.dumps(case, default=_plain), request))
         Runner(world, Resources.of(world), stopper, say).run(lambda: _job(case), request)
+        stopper.raise_if_signalled()  # or a loop over cases would run on until it is killed
         return reading.open_result(path, whole=not kept)
 
 
@@ -71,6 +77,13 @@ def _job(case: PathLike | Case | Mapping[str, Any]) -> Job:
     # Checked again, since pydantic's `model_copy` lets any value in.
     tables = case.model_dump(exclude_none=True, warnings=False) if isinstance(case, Case) else case
     return prepare(file.with_files_found(file.case_of(tables), Path()))
+
+
+def _plain(value: Any) -> Any:
+    """For JSON, which writes arrays out in full where `repr` would abridge them."""
+    if isinstance(value, BaseModel | Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _scratch(stack: ExitStack, world: World) -> Path:

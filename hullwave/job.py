@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hullwave.io.case import body as entry
+from hullwave.io.case.file import with_arrays_spelt_out
 from hullwave.io.case.schema import Case
 from hullwave.io.case.shapes import Shape
 from hullwave.io.meshes import read_mesh, source_files
@@ -16,7 +17,7 @@ from hullwave.solver.body import Body, Pose, displacement_of
 from hullwave.solver.hydrostatics import Displacement, Mass
 from hullwave.solver.mesh import shapes
 from hullwave.solver.mesh.hull import Hull, prepare_hull
-from hullwave.solver.mesh.lid import NO_LID, Lid, lid_onset, make_lid
+from hullwave.solver.mesh.lid import NO_LID, Lid, make_lid
 from hullwave.solver.mesh.panels import MOST_PANELS, Drawing, Mesh
 from hullwave.solver.model import Model
 from hullwave.solver.notices import InputError, Notice, blame, by_body, counted
@@ -47,7 +48,9 @@ class Job:
             counted(layout.symmetry.order // 2, "symmetry plane"),
             "deep water" if math.isinf(depth) else f"{depth:g} m of water",
         ]
-        if waves := self.case.waves:
+        if not (waves := self.case.waves):
+            parts.append("no frequencies, so hydrostatics only")
+        else:
             parts.append(counted(len(waves.omegas), "frequency", "frequencies"))
             parts.append(counted(len(waves.headings), "heading"))
         return ", ".join(parts)
@@ -56,6 +59,7 @@ class Job:
 def prepare(case: Case, path: Path | None = None) -> Job:
     """`path` is the case's file, if it has one."""
     source = str(path or "case")
+    written, case = case, with_arrays_spelt_out(case, source)
     water = Water(**case.water.model_dump())
     with blame(source):
         drawings = _drawings(case)
@@ -71,7 +75,7 @@ def prepare(case: Case, path: Path | None = None) -> Job:
     notices = [*by_body(findings), *model.notices]
     digests = [digest(drawing.mesh.corners.tobytes(), drawing.mirrors) for drawing in drawings]
     filled = case.model_copy(update={"body": tables})
-    return Job(source, filled, model, notices, digests, _file_hashes(case, path))
+    return Job(source, filled, model, notices, digests, _file_hashes(written, path))
 
 
 def digest(*parts: object) -> str:
@@ -143,9 +147,9 @@ def _lid(table: entry.Body, hull: Hull, pose: Pose, water: Water) -> Lid:
     if table.lid is False:
         return NO_LID
     if len(hull.lid):
-        return Lid(hull.lid)
-    onset = lid_onset(hull, pose.yaw, water.depth) if table.lid == "auto" else 0.0
-    return Lid(make_lid(hull, pose.yaw), onset)
+        return Lid.whole(hull.lid)
+    made = make_lid(hull, pose.yaw, water.depth)
+    return made if table.lid == "auto" else Lid.whole(made.mesh)
 
 
 def _mass(table: entry.Body, displacement: Displacement, water: Water) -> Mass:
@@ -183,5 +187,6 @@ def _assumptions(table: entry.Body) -> list[Notice]:
 def _file_hashes(case: Case, path: Path | None) -> dict[str, str]:
     meshes = {(table.mesh, table.mesh_format) for table in case.body if isinstance(table.mesh, str)}
     files = [file for mesh, kind in meshes for file in source_files(Path(mesh), kind)]
+    files += [Path(table.array) for table in case.body if isinstance(table.array, str)]
     files += [path.absolute()] if path else []
     return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}

@@ -58,13 +58,15 @@ def load_kernels(say: Callable[[str], None] = lambda line: None) -> None:
 
 def _load(folder: Path) -> bool:
     """Through a copy, since numba wants to write where it reads. A damaged cache is removed."""
-    loaded = False
-    with suppress(Exception), tempfile.TemporaryDirectory() as copy:
-        _compile(shutil.copytree(folder, Path(copy) / "kernels"))
-        loaded = True
-    if not loaded or any(dispatcher.stats.cache_misses for dispatcher, _ in KERNELS):
-        shutil.rmtree(folder, ignore_errors=True)
-    return loaded
+    with suppress(OSError), tempfile.TemporaryDirectory() as private:
+        copy, loaded = shutil.copytree(folder, Path(private) / "kernels"), False
+        with suppress(Exception):
+            _compile(copy)
+            loaded = True
+        if not loaded or any(dispatcher.stats.cache_misses for dispatcher, _ in KERNELS):
+            shutil.rmtree(folder, ignore_errors=True)
+        return loaded
+    return False
 
 
 def _build(folder: Path, say: Callable[[str], None]) -> bool:

@@ -9,7 +9,7 @@ from hullwave.io.store.contents import Group, Variable
 from hullwave.parallel.meter import Meter
 from hullwave.parallel.resources import Resources
 from hullwave.parallel.team import World
-from hullwave.solver.notices import Notice, counted
+from hullwave.solver.notices import Notice, abridged, counted
 
 
 class Log:
@@ -28,8 +28,8 @@ class Log:
 
     def tell(self, notices: Sequence[Notice]) -> None:
         self._notices += notices
-        for notice in notices:
-            self.say(str(notice))
+        for line in abridged(notices):
+            self.say(line)
 
     def conclusion(self) -> str:
         seconds = sum(usage.seconds for usage in self._meter.stages.values())

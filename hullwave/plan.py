@@ -65,7 +65,7 @@ def choose(work: Work, settings: Solver, machine: Machine) -> Plan:
         remedy = f"With that much each, it needs {counted(ranks, 'rank')} to a system, and PETSc"
     raise InputError(
         f"{work.panels:,} panels would take {gigabytes(least)} a rank, and there is "
-        f"{gigabytes(memory)}. {remedy}; `hullwave check` says what to ask for"
+        f"{gigabytes(memory)}. {remedy}"
     )
 
 

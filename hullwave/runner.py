@@ -1,6 +1,7 @@
 """One run of a case, on any number of ranks. A first run and a restart are the same thing."""
 
 import json
+import socket
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
@@ -10,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from hullwave import __version__, kernels, plan
 from hullwave.io.case.file import case_text
 from hullwave.io.store.journal import Journal
-from hullwave.io.store.request import Request, claim, require_shared, unused
+from hullwave.io.store.request import Request, claim, dropped, require_shared, unused
 from hullwave.io.store.workspace import Workspace
 from hullwave.io.store.writer import ResultWriter, parallel_hdf5
 from hullwave.job import Job
@@ -19,7 +20,7 @@ from hullwave.parallel.linear import petsc
 from hullwave.parallel.resources import Resources
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import World
-from hullwave.solver.notices import Notice, blame, counted
+from hullwave.solver.notices import InputError, Notice, blame, counted
 from hullwave.stages import hydrostatics
 from hullwave.stages.hydro import Hydro
 from hullwave.sweeping import Sweeper
@@ -45,12 +46,12 @@ class Runner:
                 self._describe(job, hydro)
                 journal = Journal(world, workspace, hydro.sweep, earlier) if hydro else None
             if hydro and journal:
-                log.tell(unused(request, journal))
+                log.tell([*unused(request, journal), *dropped(workspace.result, journal)])
                 self._solve(job, hydro, journal, workspace)
             with log.stage("write"):
                 writer = self._write(job, hydro, journal, workspace)
             writer.add(log.groups())
-            writer.finish()
+            writer.finish(journal.spent() if journal else [])
         log.say(f"wrote {request.output} {log.conclusion()}")
 
     def _prepare(self, load: Callable[[], Job]) -> tuple[Job, Hydro | None]:
@@ -99,9 +100,13 @@ class Runner:
         return chosen
 
     def _load_kernels(self) -> None:
-        """One rank compiles, and the others then load."""
-        if not self._world.by_leader(kernels.is_cached):
-            self._world.by_leader(lambda: kernels.load_kernels(self._log.say))
+        """The leader compiles; then one rank on each node that still lacks a cache; all load."""
+        world = self._world
+        hosts = world.gather(socket.gethostname())
+        for my_turn in (world.leads, hosts.index(hosts[world.rank]) == world.rank):
+            with world.together():
+                if my_turn and not kernels.is_cached():
+                    kernels.load_kernels(self._log.say)
         kernels.load_kernels()
 
     def _write(
@@ -113,3 +118,12 @@ class Runner:
         if hydro and journal:
             self._log.tell(hydro.write(self._world, writer, journal))
         return writer
+
+
+def require_same(world: World, asked: object) -> None:
+    """Only the leader's case is read, so ranks that were given others must not pass for served."""
+    if any(theirs != asked for theirs in world.gather(asked)):
+        raise InputError(
+            "the ranks were given different cases or results, but they share one run. Start each "
+            "case on its own, or from Python give each a communicator with `comm`"
+        )

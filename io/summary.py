@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,10 @@ def _hydrostatics(group: Any) -> Table:
 
     columns = [group[name].values for name in ("body", "volume", "mass", "waterplane_area")]
     columns += [map(point, group[name].values) for name in ("center_of_buoyancy", "center_of_mass")]
+    count = group.body.size
+    title = "Hydrostatics" + f" of the first {MOST_ROWS} of {count} bodies" * (count > MOST_ROWS)
     headers = "body", "volume m3", "mass kg", "waterplane m2", "buoyancy at, m", "mass at, m"
-    return _table("Hydrostatics", headers, zip(*columns, strict=True))
+    return _table(title, headers, islice(zip(*columns, strict=True), MOST_ROWS))
 
 
 def _modes(view: View, body: str) -> Table:

@@ -15,3 +15,6 @@ class StorageError(RuntimeError):
 
 class Stopped(Exception):
     """A signal or the time limit ended the run. Finished tasks are kept, and it can go on."""
+
+    # Seconds that other ranks may still spend on the tasks in hand.
+    seconds_left = 0.0

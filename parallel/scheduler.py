@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from hullwave.parallel.errors import Stopped
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import Team, World
 
@@ -56,7 +55,7 @@ class Scheduler:
         while number is not None:
             reasons = self.group.gather(self.stopper.reason(seconds))
             if reason := next(filter(None, reasons), None):
-                raise Stopped(reason)
+                raise self.stopper.stop(reason)
             start = time.monotonic()
             with self.stopper.interruptible():
                 do(tasks[number])

@@ -12,6 +12,7 @@ from hullwave.parallel.errors import Stopped
 
 # Seconds that the task in hand gets after a signal. SLURM's SIGKILL follows in 30 by default.
 GRACE = 5.0
+_LATE = "the time limit"
 _SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGUSR1") if hasattr(signal, name)]
 
 
@@ -26,7 +27,18 @@ class Stopper:
     def reason(self, seconds_needed: float = 0.0) -> str | None:
         """Why a task of this length should not be started, or None."""
         late = time.monotonic() + seconds_needed >= self._deadline
-        return self._signal or ("the time limit" if late else None)
+        return self._signal or (_LATE if late else None)
+
+    def stop(self, reason: str) -> Stopped:
+        """The error to raise between tasks."""
+        stopped = Stopped(reason)
+        left = self._deadline - time.monotonic()
+        stopped.seconds_left = max(left, 0) if reason == _LATE and left < math.inf else GRACE
+        return stopped
+
+    def raise_if_signalled(self) -> None:
+        if self._signal:
+            raise self.stop(self._signal)
 
     def listen(self) -> dict[int, Any]:
         """Take over the signals, which only the main thread can. Returns the former handlers."""
@@ -71,7 +83,7 @@ class Stopper:
 
     def _on_alarm(self, number: int, frame: Any) -> None:
         if self._may_interrupt:
-            raise Stopped(self._signal or "the time limit")
+            raise Stopped(self._signal or _LATE)
 
 
 def _in_main_thread() -> bool:

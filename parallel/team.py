@@ -94,7 +94,8 @@ class World(Team):
         arrived, start = self._alarms.Ibarrier(), time.monotonic()
         pause, failed_at = 1e-4, start
         while not arrived.Test():
-            if error is not None and time.monotonic() - failed_at > PATIENCE:
+            patience = PATIENCE + (error.seconds_left if isinstance(error, Stopped) else 0)
+            if error is not None and time.monotonic() - failed_at > patience:
                 self._abort(error)
             try:
                 time.sleep(pause)

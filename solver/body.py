@@ -69,8 +69,10 @@ class Body:
         )
 
     def flux(self, panels: Mesh) -> Floats:
-        """(panel, mode) displacement along the normal."""
-        return np.einsum("mpx,px->pm", self.displacements(panels.centers), panels.normals)
+        """(panel, mode) displacement along the normal. Where a panel only slides, it is zero."""
+        moved = self.displacements(panels.centers)
+        flux = np.einsum("mpx,px->pm", moved, panels.normals)
+        return flux * (np.abs(flux) > 1e-9 * np.abs(moved).max(axis=(1, 2)))
 
 
 def displacement_of(hull: Hull, pose: Pose) -> Displacement:

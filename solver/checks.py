@@ -8,13 +8,15 @@ import numpy as np
 from hullwave.solver.arrays import Floats
 from hullwave.solver.body import Body
 from hullwave.solver.green.tables import MOST_RADIANS
-from hullwave.solver.mesh.lid import lid_onset
+from hullwave.solver.mesh.lid import make_lid
 from hullwave.solver.mesh.panels import Mesh
 from hullwave.solver.model import Model
 from hullwave.solver.notices import InputError, Notice, by_body
 from hullwave.solver.water import Water
 
 PANELS_PER_WAVELENGTH = 6
+# Degrees of static heel or trim that go unremarked.
+MOST_TILT = 0.5
 
 
 def resolved_frequency(mesh: Mesh, water: Water) -> float:
@@ -57,7 +59,7 @@ def _panels(body: Body, water: Water, highest: float) -> Iterator[Notice]:
             f"{PANELS_PER_WAVELENGTH} to a wavelength); {highest:.3g} rad/s needs {length:.3g} m",
         )
     if not len(body.lid.mesh):
-        onset = math.sqrt(water.gravity * lid_onset(body.hull, body.pose.yaw, water.depth))
+        onset = make_lid(body.hull, body.pose.yaw, water.depth).first_frequency(water.gravity)
         if highest > onset:
             message = (
                 f"without a lid, irregular frequencies may spoil results above {onset:.3g} rad/s"
@@ -81,8 +83,12 @@ def balance(body: Body, water: Water) -> Iterator[Notice]:
             f"the mass, {body.mass.mass:.5g} kg, is not the displaced {displaced:.5g} kg; "
             "something else, such as a mooring, must carry the difference",
         )
+    yield from _rotations(body, water, free)
+
+
+def _rotations(body: Body, water: Water, free: list[int]) -> Iterator[Notice]:
     length = body.displacement.volume ** (1 / 3)
-    scales = np.array([1, 1, 1, length, length, length]) * math.sqrt(displaced)
+    scales = np.array([1, 1, 1, length, length, length]) * math.sqrt(water.density * length**3)
     inertia = (body.mass_matrix / np.outer(scales, scales))[np.ix_(free, free)]
     if np.linalg.eigvalsh(inertia).min() < 1e-9:
         yield Notice("no_inertia", "a free rotation has no inertia, so its RAO may mean nothing")
@@ -95,3 +101,15 @@ def balance(body: Body, water: Water) -> Iterator[Notice]:
             "the stiffness in roll or pitch is negative, so it would capsize; check center_of_mass"
         )
         yield Notice("unstable", message)
+    elif tilts:
+        moments = np.zeros(6)
+        moments[3:] = np.cross(body.displacement.center - body.mass.center, [0, 0, water.gravity])
+        shift = np.linalg.lstsq(upright, (body.mass.mass * moments / scales)[tilts], rcond=1e-6)[0]
+        angles = (shift / scales[tilts])[np.array(tilts) > 2]
+        if (tilt := math.degrees(np.linalg.norm(angles))) > MOST_TILT:
+            x, y = body.displacement.center[:2].round(6)
+            yield Notice(
+                "unbalanced_moment",
+                f"the centre of mass is not in line with that of buoyancy, at x, y = {x:z.4g}, "
+                f"{y:z.4g} m; left free, the body would tilt by about {min(tilt, 90):.2g}°",
+            )

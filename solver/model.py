@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from hullwave.solver.arrays import Floats, Integers
 from hullwave.solver.bem.layout import Layout
 from hullwave.solver.body import Body
 from hullwave.solver.mesh.contact import leave_out_contact
+from hullwave.solver.mesh.lid import Lid
 from hullwave.solver.mesh.panels import Mesh
 from hullwave.solver.water import Water
 
@@ -19,25 +21,28 @@ class Model:
     """Matrices are (influenced mode, radiating mode), body after body."""
 
     def __init__(self, water: Water, bodies: Sequence[Body], use_symmetry: bool = True) -> None:
-        self.water, self.bodies = water, tuple(bodies)
         hulls, names = [body.hull for body in bodies], [body.name for body in bodies]
         self.wetted, self.notices = leave_out_contact(hulls, names)
+        bodies = list(map(_in_contact, bodies, self.wetted))
+        self.water, self.bodies = water, tuple(bodies)
         self.dofs = [f"{body.name}.{mode.name}" for body in bodies for mode in body.modes]
         self.free = np.array(
             [mode.name not in body.fixed for body in bodies for mode in body.modes]
         )
-        flux = sparse.csr_array(sparse.block_diag(list(map(Body.flux, bodies, self.wetted))))
+        # Bodies of a kind get the very same numbers, so that solvers may share their products.
+        fluxes = {kind: bodies[kind].flux(self.wetted[kind]) for kind in set(self.kinds)}
+        flux = sparse.csr_array(sparse.block_diag([fluxes[kind] for kind in self.kinds]))
         yaws = (bodies[0].pose.yaw, 0.0) if use_symmetry else ()
         self.layout = Layout(
             water, Mesh.join(self.wetted), flux, [body.lid for body in bodies], yaws
         )
 
     def panels_at(self, omega: float) -> list[Integers]:
-        """For each body, the numbers in `layout.panels` of its hull, then of its lid if in use."""
+        """For each body, the numbers in `layout.panels` of its hull, then of its lid in use."""
         meshes = [*self.wetted, *(body.lid.mesh for body in self.bodies)]
         runs = np.split(np.arange(len(self.layout.panels)), np.cumsum(list(map(len, meshes)))[:-1])
         return [
-            np.concatenate([hull, lid]) if self.layout.uses(body.lid, omega) else hull
+            np.concatenate([hull, lid[self.layout.uses(body.lid, omega)]])
             for body, hull, lid in zip(self.bodies, runs, runs[len(self.bodies) :], strict=False)
         ]
 
@@ -48,7 +53,9 @@ class Model:
         kinds = []
         for number, (body, wetted) in enumerate(zip(self.bodies, self.wetted, strict=True)):
             corners = body.pose.local(Mesh.join([wetted, body.lid.mesh]).corners)
-            marks = np.r_[body.pose.position[2], body.rotation_center, corners.ravel()]
+            marks = np.r_[
+                body.pose.position[2], body.rotation_center, body.lid.onsets.any(), corners.ravel()
+            ]
             alike, rounding = firsts[len(wetted), len(corners)], 1e-7 * wetted.radii.min()
             # The last corner tells most bodies apart at a glance.
             close = (pair for pair in alike if np.abs(pair[1][-3:] - marks[-3:]).max() < rounding)
@@ -96,6 +103,12 @@ class Model:
             squares = (body.displacements(wetted.centers) ** 2).sum(axis=2)
             masses.append(self.water.density * thickness * squares @ wetted.areas)
         return np.concatenate(masses)
+
+
+def _in_contact(body: Body, wetted: Mesh) -> Body:
+    """Bodies that touch share one interior, which resonates lower than either's own."""
+    touches = len(wetted) < len(body.hull.wetted)
+    return replace(body, lid=Lid.whole(body.lid.mesh)) if touches else body
 
 
 def _blocks(matrices: Iterable[Floats]) -> Floats:

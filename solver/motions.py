@@ -18,7 +18,9 @@ def response(
     nothing restores. At ω = ∞ nothing moves.
     """
     motions = np.zeros_like(forces)
-    if math.isinf(omega) or not model.free.any():
+    restored = (model.stiffness + model.extra_stiffness).any(axis=1) if omega == 0 else True
+    free = model.free & restored
+    if math.isinf(omega) or not free.any():
         return motions
     matrix = (
         model.stiffness
@@ -26,10 +28,10 @@ def response(
         - omega**2 * (model.mass_matrix + added_mass)
         - 1j * omega * (damping + model.extra_damping)
     )
-    scales = model.typical_masses[model.free] ** -0.5
-    scaled = scales[:, None] * matrix[np.ix_(model.free, model.free)] * scales
-    loads = (forces[:, model.free] * scales).T
-    motions[:, model.free] = _solve(scaled, loads, singular=omega == 0).T * scales
+    scales = model.typical_masses[free] ** -0.5
+    scaled = scales[:, None] * matrix[np.ix_(free, free)] * scales
+    loads = (forces[:, free] * scales).T
+    motions[:, free] = _solve(scaled, loads, singular=omega == 0).T * scales
     return motions
 
 

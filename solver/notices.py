@@ -1,7 +1,7 @@
 """What the user is told: input that is refused, and findings that are kept with the result."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -40,6 +40,17 @@ def by_body(findings: Mapping[str, Iterable[Notice]]) -> list[Notice]:
         notice.about(f"{'body' if len(bodies) == 1 else 'bodies'} {some(bodies)}")
         for notice, bodies in names.items()
     ]
+
+
+def abridged(notices: Sequence[Notice], most: int = 4) -> Iterator[str]:
+    """Lines for a log, with only the first few notices of each code."""
+    totals, seen = Counter(notice.code for notice in notices), Counter[str]()
+    for notice in notices:
+        seen[notice.code] += 1
+        if seen[notice.code] <= most:
+            yield str(notice)
+        elif seen[notice.code] == most + 1:
+            yield f"{notice.level}: and {totals[notice.code] - most} more like that ({notice.code})"
 
 
 @contextmanager

@@ -2,8 +2,8 @@
 
 import math
 from argparse import Namespace
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from hullwave import plan
 from hullwave.costs import Work
@@ -14,7 +14,7 @@ from hullwave.parallel.linear import petsc
 from hullwave.parallel.resources import allowed_cores, free_memory
 from hullwave.plan import Machine, Plan, gigabytes
 from hullwave.solver.checks import resolved_frequency
-from hullwave.solver.notices import InputError, blame, counted
+from hullwave.solver.notices import InputError, abridged, blame, counted
 from hullwave.stages.hydro import Hydro
 
 # More nodes are advised while a run takes longer than this, in s, and doubling them pays.
@@ -30,8 +30,8 @@ def main(arguments: Namespace) -> None:
     hydro = Hydro(job) if job.case.waves else None
     print(f"{arguments.case}: {job.description}")
     _list_bodies(job)
-    for notice in [*job.notices, *(hydro.notices if hydro else [])]:
-        print(notice)
+    for line in abridged([*job.notices, *(hydro.notices if hydro else [])]):
+        print(line)
     if hydro is None:
         print("There is no [waves] table, so only hydrostatics will be computed.")
         return
@@ -44,8 +44,8 @@ def main(arguments: Namespace) -> None:
 def _list_bodies(job: Job) -> None:
     for body in job.model.bodies[:MOST_BODIES_LISTED]:
         wetted, lid = body.hull.wetted, body.lid
-        onset = math.sqrt(lid.onset * job.model.water.gravity)
-        when = f" above {onset:.3g} rad/s" if onset else ""
+        onset = lid.first_frequency(job.model.water.gravity)
+        when = f" from {onset:.3g} rad/s" if onset else ""
         cover = f"a lid of {len(lid.mesh):,}{when}" if len(lid.mesh) else "no lid"
         print(
             f"  {body.name}: {len(wetted):,} panels, good to "
@@ -59,39 +59,64 @@ def _list_bodies(job: Job) -> None:
 def _advise(work: Work, settings: Solver, arguments: Namespace) -> None:
     cores = arguments.cores_per_node or len(allowed_cores())
     memory = 1e9 * arguments.memory_per_node if arguments.memory_per_node else free_memory()
-    per_node = min(cores, arguments.ranks or cores)
     shared = petsc.installed() or bool(arguments.ranks or arguments.cores_per_node)
-    machine = Machine(arguments.ranks or per_node, 1, memory / per_node / MEMORY_MARGIN, shared)
-    if not arguments.ranks:
-        machine = _enough(work, settings, machine)
-    chosen = plan.choose(work, settings, machine)
-    nodes = math.ceil(machine.ranks / per_node)
-    fallback = chosen.most_memory > 1.1 * chosen.memory
+    offers = _offers(
+        work, settings, Machine(cores, 1, memory / MEMORY_MARGIN, shared), arguments.ranks
+    )
+    nodes, machine, chosen = _enough(offers)
+    per_node, fallback = math.ceil(machine.ranks / nodes), chosen.most_memory > 1.1 * chosen.memory
     worst = f" ({gigabytes(chosen.most_memory)} if it has to factorise)" if fallback else ""
-    print(f"On {counted(machine.ranks, 'rank')}: {chosen}")
+    print(f"On {counted(machine.ranks, 'rank')} of {counted(machine.threads, 'thread')}: {chosen}")
     print(f"  memory: about {gigabytes(chosen.memory)} a rank{worst}")
     print(f"  time: about {_clock(chosen.seconds)}")
     megabytes = math.ceil(MEMORY_MARGIN * chosen.most_memory * per_node / 2**20)
     minutes = math.ceil(TIME_MARGIN * chosen.seconds / 60) + 4
+    threads = f" --cpus-per-task={machine.threads}" if machine.threads > 1 else ""
     print(
-        f"Ask for: --nodes={nodes} --ntasks-per-node={math.ceil(machine.ranks / nodes)} "
+        f"Ask for: --nodes={nodes} --ntasks-per-node={per_node}{threads} "
         f"--mem={megabytes}M --time={_clock(60 * minutes)}"
     )
 
 
-def _enough(work: Work, settings: Solver, node: Machine) -> Machine:
-    """The fewest nodes on which the run fits and is short, or beyond which it gains little."""
-    best: tuple[Machine, Plan] | None = None
-    for doublings in range(MOST_NODES.bit_length()):
-        machine = replace(node, ranks=node.ranks << doublings)
-        with suppress(InputError):
-            chosen = plan.choose(work, settings, machine)
-            if best and chosen.seconds > best[1].seconds / 1.5:
-                break
-            best = machine, chosen
-            if chosen.seconds < LONG_RUN:
-                break
-    return best[0] if best else node
+class Offer(NamedTuple):
+    nodes: int
+    machine: Machine
+    plan: Plan
+
+
+def _offers(work: Work, settings: Solver, node: Machine, ranks: int | None) -> Iterator[Offer]:
+    """For ever more nodes, the most ranks on each that fit. `node` has a rank for each core, and
+    all the memory. If nothing fits, the last refusal is raised."""
+    refusal: InputError | None = None
+    fitted, fewest = False, math.ceil((ranks or 1) / node.ranks)
+    halves = [node.ranks >> halvings for halvings in range(node.ranks.bit_length())]
+    for nodes in (fewest << doublings for doublings in range(MOST_NODES.bit_length())):
+        for per_node in [math.ceil(ranks / nodes)] if ranks else halves:
+            threads = 1 if ranks else node.ranks // per_node
+            machine = Machine(
+                ranks or nodes * per_node, threads, node.memory / per_node, node.has_petsc
+            )
+            try:
+                chosen = plan.choose(work, settings, machine)
+            except InputError as error:
+                refusal = error
+                continue
+            fitted = True
+            yield Offer(nodes, machine, chosen)
+            break
+    if refusal and not fitted:
+        raise refusal
+
+
+def _enough(offers: Iterator[Offer]) -> Offer:
+    """The fewest nodes on which the run is short, or beyond which it gains little."""
+    best = next(offers)
+    while best.plan.seconds > LONG_RUN:
+        larger = next(offers, best)
+        if larger.plan.seconds > best.plan.seconds / 1.5:
+            break
+        best = larger
+    return best
 
 
 def _clock(seconds: float) -> str:

@@ -14,7 +14,7 @@ from hullwave.job import draw
 from hullwave.solver.body import Pose, displacement_of
 from hullwave.solver.checks import resolved_frequency
 from hullwave.solver.mesh.hull import Hull, prepare_hull
-from hullwave.solver.mesh.lid import lid_onset
+from hullwave.solver.mesh.lid import make_lid
 from hullwave.solver.mesh.panels import Drawing, Mesh
 from hullwave.solver.mesh.quality import volume_integrals
 from hullwave.solver.mesh.symmetry import find_symmetry
@@ -73,7 +73,7 @@ def _inspect(hull: Hull, arguments: Namespace) -> None:
     wetted, water, yaw = hull.wetted, Water(arguments.depth), math.radians(arguments.yaw)
     displacement = displacement_of(hull, Pose(np.zeros(3), 0.0))
     longest = wetted.edge_lengths.max(axis=1)
-    onset = math.sqrt(water.gravity * lid_onset(hull, yaw, water.depth))
+    onset = make_lid(hull, yaw, water.depth).first_frequency(water.gravity)
     facts = {
         "wetted panels": f"{len(wetted):,}",
         "lid panels": f"{len(hull.lid):,}",

@@ -26,16 +26,19 @@ def main(arguments: Namespace) -> None:
         for pool in ("OMP", "OPENBLAS", "MKL", "BLIS"):
             os.environ[f"{pool}_NUM_THREADS"] = str(resources.threads)
         from hullwave.io.store.request import Request
-        from hullwave.runner import Runner
+        from hullwave.runner import Runner, require_same
 
         request = Request(_output(arguments), arguments.fresh, arguments.reuse)
+        require_same(world, (arguments.case, request))
         runner = Runner(world, resources, stopper, partial(print, flush=True))
         runner.run(lambda: _job(arguments.case, arguments.part), request)
 
 
 def _output(arguments: Namespace) -> Path:
+    """A part has a name of its own, so that it replaces neither the whole nor another part."""
+    whole = arguments.output or arguments.case.parent / f"{arguments.case.stem}.h5"
     part = f".part{arguments.part[0]}" if arguments.part else ""
-    return arguments.output or arguments.case.parent / f"{arguments.case.stem}{part}.h5"
+    return whole.parent / f"{whole.stem}{part}{whole.suffix}"
 
 
 def _job(path: Path, part: tuple[int, int] | None) -> "Job":

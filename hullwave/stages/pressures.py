@@ -6,7 +6,6 @@ import numpy as np
 
 from hullwave.io.store.contents import Arrays, Variable
 from hullwave.job import digest
-from hullwave.kernels import load_kernels
 from hullwave.parallel.team import Team
 from hullwave.solver.arrays import Complexes, Floats
 from hullwave.solver.bem import field
@@ -64,11 +63,11 @@ class FieldPoints:
     """Points inside a body hold NaN, and are named in a notice."""
 
     def __init__(self, model: Model, points: Floats, inputs: str) -> None:
-        load_kernels()
         self._water, self._points = model.water, points
-        self._wet = field.in_water(model.layout, points)
         self.values = 30 * len(points)
         distances, radii = field.clearance(model.layout, points)
+        self._wet = field.in_water([body.hull for body in model.bodies], points)
+        self._wet &= ~field.on_hull(model.layout, points)
         self.notices = [
             *_about(~self._wet, "dry_points", "lie inside a body or on it, and hold NaN"),
             *_about(

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from hullwave.io.case.shapes import Shape
 from hullwave.io.case.values import (
+    Grid,
     Listed,
     Matrix3,
     Matrix6,
@@ -38,6 +39,11 @@ Geometry = Annotated[
     Discriminator(lambda value: "(file)" if isinstance(value, str) else "(shapes)"),
     BeforeValidator(_file_or_shapes),
 ]
+Array = Annotated[
+    Annotated[str, Tag("(file)")] | Annotated[Grid, Tag("(grid)")],
+    Discriminator(lambda value: "(file)" if isinstance(value, str) else "(grid)"),
+    BeforeValidator(lambda value: os.fspath(value) if isinstance(value, os.PathLike) else value),
+]
 PointMass = Annotated[list[Number], of_length(7), Listed]
 
 
@@ -58,6 +64,7 @@ class Body(Table):
     scale: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
     position: Point = Field(default_factory=_origin)
     yaw: Number = 0.0
+    array: Array | None = None
     rotation_center: Point = Field(default_factory=_origin)
     mass: Positive | None = None
     center_of_mass: Point | None = None

@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from hullwave.io.case.schema import Case
+from hullwave.io.case.arrays import members
+from hullwave.io.case.schema import MOST_BODIES, Case
 from hullwave.io.case.shapes import Shape
 from hullwave.io.case.values import nearest
 from hullwave.io.text import find_file, read_text
@@ -30,7 +31,7 @@ _PLAIN_WORDS = {
 
 
 def read_case(path: Path) -> Case:
-    """The case, with its mesh files found and their paths made absolute."""
+    """The case, with its files found and their paths made absolute."""
     text = read_text(path, guess_encoding=False)
     try:
         data = tomllib.loads(text)
@@ -62,13 +63,27 @@ def _checked(
 def with_files_found(case: Case, folder: Path, source: str = "case", text: str = "") -> Case:
     bodies = []
     for index, body in enumerate(case.body):
-        if isinstance(body.mesh, str):
-            with blame(_place(source, text, ["body", index, "mesh"])):
-                body = body.model_copy(
-                    update={"mesh": str(find_file(folder, body.mesh).absolute())}
-                )
+        for key in ("mesh", "array"):
+            if isinstance(name := getattr(body, key), str):
+                with blame(_place(source, text, ["body", index, key])):
+                    body = body.model_copy(update={key: str(find_file(folder, name).absolute())})
         bodies.append(body)
     return case.model_copy(update={"body": bodies})
+
+
+def with_arrays_spelt_out(case: Case, source: str) -> Case:
+    """Each member of an array as a body of its own."""
+    if all(body.array is None for body in case.body):
+        return case
+    tables = []
+    for body in case.body:
+        with blame(f"{source}: body {body.name}"):
+            tables += members(body)
+            if len(tables) > MOST_BODIES:
+                raise InputError(f"with it there are more than {MOST_BODIES:,} bodies, the limit")
+    return case_of(
+        case.model_dump(exclude_none=True) | {"body": tables}, f"{source}, with its arrays"
+    )
 
 
 def case_text(case: Case) -> str:

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from hullwave.io.case.body import Body
 from hullwave.io.case.values import (
+    Grid,
     Listed,
     Number,
     Numbers,
@@ -105,12 +106,6 @@ class Solver(Table):
             message = 'the direct method solves a system on one rank; use method = "iterative"'
             raise refusal(message, "ranks_per_system")
         return self
-
-
-class Grid(Table):
-    x: Numbers
-    y: Numbers
-    z: Numbers = Field(default_factory=lambda: [0.0])
 
 
 class Output(Table):

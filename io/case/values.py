@@ -108,3 +108,11 @@ Matrix3 = Annotated[list[Point], of_length(3), BeforeValidator(_plain)]
 Matrix6 = Annotated[
     list[Annotated[list[Number], of_length(6), Listed]], of_length(6), BeforeValidator(_plain)
 ]
+
+
+class Grid(Table):
+    """Points in m, with z varying fastest and x slowest."""
+
+    x: Numbers
+    y: Numbers
+    z: Numbers = Field(default_factory=lambda: [0.0])

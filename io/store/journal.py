@@ -48,6 +48,17 @@ class Journal:
     def sources(self) -> set[Path]:
         return {piece.path for pieces in self._pieces.values() for piece in pieces}
 
+    def beyond(self) -> list[Piece]:
+        """Valid pieces with a row or a column that this case does not ask for."""
+        rows, columns = set(self._sweep.rows), set(self._sweep.columns)
+        pieces = (piece for pieces in self._pieces.values() for piece in pieces)
+        return [piece for piece in pieces if piece.row not in rows or set(piece.columns) - columns]
+
+    def spent(self) -> list[Path]:
+        """Task files that are stale, or wholly in this case's result."""
+        kept = {piece.path for piece in self.beyond()}
+        return [path for path in self._workspace.tasks.glob("*.npz") if path not in kept]
+
     def missing(self) -> dict[float, list[float]]:
         """The columns still to be computed, for each row that has any."""
         columns, gaps = self._sweep.columns, {}
@@ -127,8 +138,7 @@ class Journal:
             if not sweep.inputs.items() <= digests.items():
                 return []
             rows, columns = group[sweep.row][:].tolist(), tuple(group[sweep.column][:].tolist())
-        wanted = set(sweep.rows)
-        return [Piece(row, columns, path, at) for at, row in enumerate(rows) if row in wanted]
+        return [Piece(row, columns, path, at) for at, row in enumerate(rows)]
 
 
 def _text(value: str | bytes | None) -> str | None:

@@ -29,10 +29,10 @@ def claim(request: Request, held: ExitStack) -> tuple[Workspace, list[Path]]:
         raise InputError(f"{request.output}: its folder does not exist; make it, or change -o")
     others = [source for path in request.reuse for source in _sources(path.resolve())]
     workspace = held.enter_context(workspace_for(output))
-    earlier = [output] if _holds_result(output, request.fresh) else []
-    if request.fresh:
-        for task in workspace.tasks.iterdir():
-            task.unlink()
+    if request.fresh and not workspace.is_fresh:
+        _holds_result(output, fresh=True)
+        workspace.start_afresh()
+    earlier = [output] if _holds_result(output, workspace.is_fresh) else []
     return workspace, [*earlier, *others]
 
 
@@ -78,3 +78,9 @@ def unused(request: Request, journal: Journal) -> list[Notice]:
     }
     unused = (path for path in request.reuse if path.resolve() not in used)
     return [Notice("not_reused", f"{path} {message}", "note") for path in unused]
+
+
+def dropped(result: Path, journal: Journal) -> list[Notice]:
+    lost = any(piece.path == result for piece in journal.beyond())
+    message = f"the new {result.name} leaves out frequencies or headings that the old one has"
+    return [Notice("dropped", message, "note")] if lost else []

@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ from hullwave.solver.notices import InputError
 # Seconds between signs of life from a run, and how long another run looks for one.
 HEARTBEAT = 1.0
 SILENCE = 4.0
+_FRESH = "fresh"
 
 
 @contextmanager
@@ -62,8 +63,26 @@ class Workspace:
     def tasks(self) -> Path:
         return self.scratch.parent / "tasks"
 
-    def discard_tasks(self) -> None:
-        shutil.rmtree(self.tasks, ignore_errors=True)
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the tasks are those of a run that is computing everything again. Such a run
+        goes on like any other, and never falls back on the result that it is to replace."""
+        return (self.tasks / _FRESH).exists()
+
+    def start_afresh(self) -> None:
+        self.discard(list(self.tasks.iterdir()))
+        with writing(self.tasks):
+            (self.tasks / _FRESH).touch()
+
+    def discard(self, tasks: Iterable[Path]) -> None:
+        for path in (self.tasks / _FRESH, *tasks):
+            with suppress(OSError):
+                path.unlink()
+
+    def tidy(self) -> None:
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        if not any(self.tasks.glob("*.npz")):
+            shutil.rmtree(self.tasks, ignore_errors=True)
 
 
 @contextmanager
@@ -74,8 +93,7 @@ def workspace_for(result: Path) -> Iterator[Workspace]:
     with ExitStack() as afterwards:
         afterwards.callback(_remove_if_empty, folder)
         afterwards.enter_context(_locked(folder, result))
-        afterwards.callback(_remove_if_empty, workspace.tasks)
-        afterwards.callback(shutil.rmtree, workspace.scratch, ignore_errors=True)
+        afterwards.callback(workspace.tidy)
         for stale in folder.glob("scratch-*"):
             shutil.rmtree(stale, ignore_errors=True)
         with writing(folder):

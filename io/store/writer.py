@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,11 +60,12 @@ class ResultWriter:
             # Closing is collective too, so after an error on one rank it must not be tried.
             file.close()
 
-    def finish(self) -> None:
+    def finish(self, spent: Sequence[Path]) -> None:
+        """`spent` are the task files that the result makes needless."""
         with self._world.together(), writing(self._workspace.result):
             if self._world.leads:
                 publish(self._draft, self._workspace.result)
-                self._workspace.discard_tasks()
+                self._workspace.discard(spent)
 
 
 def _write_row(dataset: Any, index: int, values: np.ndarray | None, collective: bool) -> None:

@@ -64,7 +64,9 @@ def nested_bases(
 def _of_leaf(sampler: Sampler, entries: Entries, unknowns: np.ndarray, guess: int) -> Basis:
     rows = Skeleton(unknowns, np.ones(len(unknowns), np.float32))
     both = np.concatenate([2 * unknowns + KNOWN, 2 * unknowns + UNKNOWN])
-    return _basis(sampler, entries, rows, Skeleton(both, np.ones(len(both), np.float32)), guess, both % 2)
+    return _basis(
+        sampler, entries, rows, Skeleton(both, np.ones(len(both), np.float32)), guess, both % 2
+    )
 
 
 def _of_parent(sampler: Sampler, entries: Entries, children: list[Basis]) -> Basis:

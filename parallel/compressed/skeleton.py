@@ -14,9 +14,11 @@ from scipy.linalg import lapack, solve_triangular
 from hullwave.parallel.compressed.tree import Tree
 
 # The sketch must exceed the rank by this factor, and the sample the sketch by the next.
-SPARE_SKETCH, SPARE_SAMPLE = 1.35, 4
+SPARE_SKETCH, SPARE_SAMPLE = 1.35, 6
 LEAST_SKETCH = 48
 MOST_BOOST = 1000
+# Errors of rows, columns and levels add up, so each is cut at this share of the tolerance.
+CUT = 0.2
 
 
 class Skeleton(NamedTuple):
@@ -38,7 +40,11 @@ class Sampler:
     """Decomposes against all that is far from one cluster."""
 
     def __init__(self, tree: Tree, cluster: int, far: Sequence[int], tolerance: float) -> None:
-        self._starts, self._sizes, self._tolerance = tree.start[far], tree.sizes[far], tolerance
+        self._starts, self._sizes, self._tolerance = (
+            tree.start[far],
+            tree.sizes[far],
+            tolerance * CUT,
+        )
         # Half the sample goes where the field is least smooth, and half is spread over the rest.
         distances = tree.gaps(cluster, np.array(far)) + tree.diameters[far] / 4
         angles = (np.minimum(tree.diameters[far], tree.diameters[cluster]) / distances) ** 2
@@ -83,7 +89,7 @@ class Sampler:
 
 def _real(seen: np.ndarray) -> np.ndarray:
     """Real and imaginary parts as observations of equal weight, short of magnifying rounding."""
-    real, imaginary = np.linalg.norm(seen.real), np.linalg.norm(seen.imag)
+    real, imaginary = (float(np.linalg.norm(part)) for part in (seen.real, seen.imag))
     boost = np.clip(real / max(imaginary, 1e-30), 1, MOST_BOOST)
     return np.vstack([seen.real, np.float32(boost) * seen.imag])
 

@@ -17,7 +17,7 @@ class Cloud:
     """Where the unknowns are: centers (unknown, 3) and radii (unknown,).
 
     objects: the unknowns of each. Objects of the same kind, taken in the order given, have the
-    same entries among their own unknowns.
+    same entries among their own unknowns, and the same known strengths in columns of their own.
     """
 
     centers: np.ndarray

@@ -1,6 +1,7 @@
 """The flow at points in the water, from the potentials on the hull."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from hullwave.solver.arrays import Booleans, Complexes, Floats
 from hullwave.solver.bem.flow import Flow, incident_parts
 from hullwave.solver.bem.influence import Influence
 from hullwave.solver.bem.layout import Layout
-from hullwave.solver.green.rankine import rankine_part
 from hullwave.solver.green.tables import wave_tables
+from hullwave.solver.mesh.hull import Hull
+from hullwave.solver.mesh.search import times_enclosed
 
 # Matrix entries held at a time.
 ENTRIES = 4_000_000
@@ -54,16 +56,26 @@ def _velocity_per_slope(flow: Flow) -> complex:
     return -1j * (water.gravity / flow.omega)
 
 
-def in_water(layout: Layout, points: Floats) -> Booleans:
-    """The hull and its images close round a point inside a body, and leave no angle outside."""
-    angles = np.zeros(len(points))
-    for rows in _chunks(len(points), layout):
-        for image in layout.flat_images:
-            dipoles = rankine_part(
-                points[rows], layout.water.depth, 1.0, image, slice(0, layout.hull_size)
-            )[1]
-            angles[rows] += dipoles @ layout.symmetry.shares[: layout.hull_size]
-    return angles > -np.pi
+def in_water(hulls: Sequence[Hull], points: Floats) -> Booleans:
+    """Points on the surface or the seabed are judged just inside the water."""
+    wet = np.ones(len(points), bool)
+    for hull in hulls:
+        low, high = hull.wetted.bounds
+        margin = 1e-4 * (high[2] - low[2])
+        near = np.flatnonzero(((low <= points) & (points <= high)).all(axis=1))
+        inside = np.column_stack(
+            [points[near, :2], np.clip(points[near, 2], low[2] + margin, high[2] - margin)]
+        )
+        wet[near[times_enclosed(hull.wetted, inside, hull.on_seabed)]] = False
+    return wet
+
+
+def on_hull(layout: Layout, points: Floats) -> Booleans:
+    """There the representation jumps, and the hull's own pressure is the one to use."""
+    hull = layout.hull
+    distances, nearest = KDTree(hull.centers).query(points)
+    heights = np.einsum("px,px->p", points - hull.centers[nearest], hull.normals[nearest])
+    return (distances <= hull.radii[nearest]) & (np.abs(heights) < STEP * hull.radii[nearest] / 2)
 
 
 def clearance(layout: Layout, points: Floats) -> tuple[Floats, Floats]:

@@ -39,8 +39,7 @@ class Layout:
     ) -> None:
         self.water, self.hull, self.flux, self.lids = water, hull, flux, lids
         self.panels = Mesh.join([hull, *(lid.mesh for lid in lids)])
-        counts = [len(hull), *(len(lid.mesh) for lid in lids)]
-        onsets = np.repeat([-1.0, *(lid.onset for lid in lids)], counts)
+        onsets = np.concatenate([np.full(len(hull), -1.0), *(lid.onsets for lid in lids)])
         found = find_symmetry(self.panels, yaws) if yaws else Symmetry.none(len(self.panels))
         order = KDTree(self.panels.centers[found.images[0]]).indices
         order = order[np.argsort(onsets[found.images[0, order]], kind="stable")]
@@ -52,8 +51,8 @@ class Layout:
         """Unknowns in each system at this frequency. The limits need no lid."""
         return int(np.searchsorted(self._onsets, self._lid_wavenumber(omega)))
 
-    def uses(self, lid: Lid, omega: float) -> bool:
-        return lid.onset < self._lid_wavenumber(omega)
+    def uses(self, lid: Lid, omega: float) -> Booleans:
+        return lid.onsets < self._lid_wavenumber(omega)
 
     def _lid_wavenumber(self, omega: float) -> float:
         return omega**2 / self.water.gravity if np.isfinite(omega) else 0.0

@@ -10,15 +10,17 @@ from hullwave.solver.mesh.clipping import clipped, lying_at, snapped
 from hullwave.solver.mesh.findings import finding
 from hullwave.solver.mesh.panels import Drawing, Mesh
 from hullwave.solver.mesh.parts import check_parts
-from hullwave.solver.mesh.quality import check_closed, check_panels, check_size
+from hullwave.solver.mesh.quality import check_closed, check_panels, check_size, check_waterplane
 from hullwave.solver.mesh.sides import facing_the_sea
 from hullwave.solver.mesh.tidy import collapsed, flipped, tidied, without
-from hullwave.solver.mesh.waterline import enclosed_area, inside_waterline, rim
+from hullwave.solver.mesh.waterline import enclosed_area, inside_waterline, rim, surface_panel_size
 from hullwave.solver.notices import InputError, Notice
 
 # Shares of the waterplane that a lid may cover. With less, irregular frequencies survive; with
 # more, its panels overlap or reach over open water.
 LID_COVER = (0.9, 1.05)
+# Of the hull's panels at the waterline: a coarser lid cannot hold the water under it still.
+COARSEST_LID = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,10 @@ def prepare_hull(
     if len(outer) < len(wetted):
         leaks = check_closed(outer, depth)
     waterline = rim(outer)
-    lid, level = _lid(placed[lying_at(placed, 0.0) & keep_lid], waterline)
+    leaks += check_waterplane(outer, waterline, depth)
+    lid, level = _lid(
+        placed[lying_at(placed, 0.0) & keep_lid], waterline, surface_panel_size(outer)
+    )
     notices = [*drawing.notices, *check_size(whole), *mended, *cut, *turned, *leaks, *parts, *level]
     return Hull(outer, lid, waterline, on_seabed, (*notices, *check_panels(outer, depth)))
 
@@ -89,7 +94,7 @@ def _immersed(mesh: Mesh, depth: float) -> tuple[Mesh, list[Notice]]:
     return immersed, notices
 
 
-def _lid(level: Mesh, waterline: Floats) -> tuple[Mesh, list[Notice]]:
+def _lid(level: Mesh, waterline: Floats, size: float) -> tuple[Mesh, list[Notice]]:
     """The level panels at z = 0 that can serve as a lid."""
     inside = inside_waterline(waterline, level.centers[:, :2])
     notices = finding("lid_over_water", level[~inside], "level at z = 0 over open water; left out")
@@ -97,6 +102,9 @@ def _lid(level: Mesh, waterline: Floats) -> tuple[Mesh, list[Notice]]:
     if len(lid) == 0:
         return lid, notices
     cover = lid.areas.sum() / enclosed_area(waterline)
+    if np.average(lid.edge_lengths.max(axis=1), weights=lid.areas) > COARSEST_LID * size:
+        what = "level at z = 0 but much larger than the hull's, so no lid; left out as deck"
+        return lid[:0], notices + finding("deck_found", lid, what, "note")
     if LID_COVER[0] <= cover <= LID_COVER[1]:
         what = "level at z = 0, so not wetted; taken as a lid, not as hull"
         return lid, notices + finding("lid_found", lid, what, "note")

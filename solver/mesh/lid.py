@@ -1,8 +1,8 @@
 """A lid over a body's waterplane, which removes irregular frequencies, and when it is needed.
 
-The lid is made of squares that get smaller towards the waterline and stop short of it. The strip
-left open is narrower than a hull panel, so its own irregular frequencies lie beyond those that
-the hull's panels can resolve. Open water, such as a moonpool, is never covered.
+The lid is made of squares that get smaller towards the waterline. It grows from the middle as the
+waves get shorter, and the strip that it finally leaves open is narrower than a hull panel. Open
+water, such as a moonpool, is never covered.
 """
 
 import math
@@ -14,12 +14,17 @@ from scipy.spatial import KDTree
 from hullwave.solver.arrays import Floats
 from hullwave.solver.mesh.hull import Hull
 from hullwave.solver.mesh.panels import Mesh, yaw_matrix
-from hullwave.solver.mesh.waterline import inside_waterline
+from hullwave.solver.mesh.waterline import inside_waterline, surface_panel_size
 
 # No waterplane resonates below K = 1.158 / (half its width): the value for a slot in a plane.
 LOWEST_RESONANCE = 1.158
 # A resonance disturbs results some way below its frequency.
 MARGIN = 0.7
+# The strip between a lid and the waterline resonates at K = 2 / width or above. It is left as wide
+# as this over K, since a lid close to the hull feeds back the hull's error of discretisation.
+OPEN_STRIP = 0.8
+# The lid grows in rings, each time K has grown by this factor.
+RING = 1.25
 # Sides of the squares, as multiples of the hull's panel size at the waterline.
 SIDES = (2.0, 1.0, 0.5)
 _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
@@ -27,65 +32,64 @@ _SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
 @dataclass(frozen=True)
 class Lid:
-    """Level panels at z = 0 with normals up, used where K = ω² / g (rad/m) is above `onset`."""
+    """Level panels at z = 0 with normals up, each used where K = ω² / g is above its onset."""
 
     mesh: Mesh
-    onset: float = 0.0
+    onsets: Floats
+
+    @classmethod
+    def whole(cls, mesh: Mesh) -> "Lid":
+        """One that is all used at every frequency."""
+        return cls(mesh, np.zeros(len(mesh)))
+
+    def first_frequency(self, gravity: float) -> float:
+        """ω (rad/s) above which some of it is used."""
+        return math.sqrt(gravity * self.onsets.min(initial=math.inf))
 
 
-NO_LID = Lid(Mesh.of([]))
+NO_LID = Lid.whole(Mesh.of([]))
 
 
-def make_lid(hull: Hull, yaw: float) -> Mesh:
+def make_lid(hull: Hull, yaw: float, depth: float) -> Lid:
     """Squares along the body's axes, so that the lid shares the body's symmetry."""
     if not len(hull.waterline):
-        return NO_LID.mesh
-    squares, _ = _cover(hull, yaw)
-    return Mesh.of(np.pad(squares, [(0, 0), (0, 0), (0, 1)])).placed(yaw=yaw)
-
-
-def lid_onset(hull: Hull, yaw: float, depth: float) -> float:
-    """K = ω² / g (rad/m) below which no irregular frequency can be felt."""
-    if not len(hull.waterline):
-        return math.inf
-    across = LOWEST_RESONANCE / _cover(hull, yaw)[1]
+        return NO_LID
+    squares, reaches = _cover(hull, yaw)
+    mesh = Mesh.of(np.pad(squares, [(0, 0), (0, 0), (0, 1)])).placed(yaw=yaw)
+    across = LOWEST_RESONANCE / reaches.max(initial=1e-30)
     if hull.on_seabed:
-        return MARGIN * across * math.tanh(across * depth)
-    return MARGIN * max(across, -1 / hull.wetted.bounds[0, 2])
+        first = MARGIN * across * math.tanh(across * depth)
+    else:
+        first = MARGIN * max(across, -1 / hull.wetted.bounds[0, 2])
+    needed = OPEN_STRIP / reaches * (np.tanh(depth / reaches) if hull.on_seabed else 1)
+    rings = np.floor(np.log(np.maximum(needed / first, 1)) / math.log(RING))
+    return Lid(mesh, first * RING**rings)
 
 
-def _cover(hull: Hull, yaw: float) -> tuple[Floats, float]:
-    """The squares in the body's axes, and a bound on the waterplane's greatest half-width."""
+def _cover(hull: Hull, yaw: float) -> tuple[Floats, Floats]:
+    """The squares in the body's axes, and how far in from the waterline each reaches."""
     waterline = hull.waterline @ yaw_matrix(yaw)[:2, :2]
-    size = _panel_size(hull.wetted)
+    size = surface_panel_size(hull.wetted)
     for _ in range(6):  # a waterplane may be narrower than the hull's panels are long
-        squares, half_width = _squares(waterline, size)
-        if half_width >= 1.5 * size:
+        squares, reaches = _squares(waterline, size)
+        if reaches.max(initial=0) >= 2 * size:
             break
         size /= 2
-    return squares, half_width + size
+    return squares, reaches
 
 
-def _panel_size(wetted: Mesh) -> float:
-    """The usual longest edge of the panels that reach the surface."""
-    tops = wetted.corners[:, :, 2].max(axis=1)
-    at_surface = tops >= tops.max() - 1e-3 * wetted.radii
-    return float(np.median(wetted.edge_lengths[at_surface].max(axis=1)))
-
-
-def _squares(waterline: Floats, size: float) -> tuple[Floats, float]:
-    """Corners (square, 4, 2), and the largest distance found from the waterline inwards."""
+def _squares(waterline: Floats, size: float) -> tuple[Floats, Floats]:
     shore = KDTree(_points_along(waterline, size * SIDES[-1] / 4))
     centers = _grid(waterline, size * SIDES[0])
-    squares, half_width = [], 0.0
+    squares, reaches = [], []
     for side in size * np.array(SIDES):
         clearance = shore.query(centers)[0]
-        inside = inside_waterline(waterline, centers)
-        half_width = max(half_width, clearance[inside].max(initial=0.0))
         clear = clearance > side / math.sqrt(2) * 1.0123  # not a round factor, to avoid ties
-        squares.append(centers[clear & inside, None] + side * _SQUARE)
+        kept = clear & inside_waterline(waterline, centers)
+        squares.append(centers[kept, None] + side * _SQUARE)
+        reaches.append(clearance[kept] + side / 2)
         centers = (centers[~clear, None] + side / 2 * _SQUARE).reshape(-1, 2)
-    return np.concatenate(squares), half_width
+    return np.concatenate(squares), np.concatenate(reaches)
 
 
 def _points_along(waterline: Floats, spacing: float) -> Floats:

@@ -56,6 +56,33 @@ def check_closed(wetted: Mesh, depth: float) -> list[Notice]:
     return []
 
 
+def check_waterplane(wetted: Mesh, waterline: Floats, depth: float) -> list[Notice]:
+    """The heave stiffness and force are the hull's area in plan, so a hole that is small beside
+    the hull still matters if it is not small beside the waterplane."""
+    top = wetted.bounds[1, 2]
+    plan = -enclosed_area(rim(wetted, -depth)) - wetted.area_vectors[:, 2].sum()
+    if not len(waterline):
+        opening = enclosed_area(rim(wetted, top))
+        if opening > CRACKED * wetted.areas.sum() and plan > opening / 2:
+            raise InputError(f"the hull is open: {_no_deck(top)}")
+        return []
+    area = enclosed_area(waterline)
+    message = (
+        f"the waterline encloses {area:.5g} m², but the hull covers {plan:.5g} m² in plan, so "
+        "heave stiffness and forces are off by as much; close its holes, and join parts that touch"
+    )
+    if abs(plan - area) > OPEN * area:
+        raise InputError(message)
+    return [Notice("waterplane_mismatch", message)] if abs(plan - area) > LEAKY * area else []
+
+
+def _no_deck(top: float) -> str:
+    return (
+        f"its top is at z = {top:.4g} m, under water, and seems to have no deck; correct "
+        "position, or draw the hull up to z = 0"
+    )
+
+
 def open_hull_cause(wetted: Mesh, depth: float) -> str:
     """The likeliest reason why a hull is open, and its remedy."""
     missing = _missing_shares(wetted, depth)
@@ -65,10 +92,7 @@ def open_hull_cause(wetted: Mesh, depth: float) -> str:
     if np.abs(missing[:2]).max() > OPEN:
         return "a side is missing; if this is a half or a quarter, declare its symmetry planes"
     if high < 0 and missing[2] > -OPEN:
-        return (
-            f"its top is at z = {high:.4g} m, under water, and seems to have no deck; correct "
-            "position, or draw the hull up to z = 0"
-        )
+        return _no_deck(high)
     if low > -depth and missing[2] < -OPEN:
         return (
             f"it seems to have no bottom at z = {low:.4g} m; if it stands on the seabed, make the "

@@ -29,6 +29,13 @@ def rim(wetted: Mesh, level: float = 0.0) -> Floats:
     return segments[to_reverse > SAME_POINT * np.maximum(lengths.max(), wetted.radii[panel])]
 
 
+def surface_panel_size(wetted: Mesh) -> float:
+    """The usual longest edge of the panels that reach the surface."""
+    tops = wetted.corners[:, :, 2].max(axis=1)
+    at_surface = tops >= tops.max() - 1e-3 * wetted.radii
+    return float(np.median(wetted.edge_lengths[at_surface].max(axis=1)))
+
+
 def enclosed_area(waterline: Floats) -> float:
     """The area on the left of the segments, m²."""
     if len(waterline) == 0:

@@ -154,3 +154,42 @@ def test_a_broken_mpi4py_is_refused(tmp_path):
 def test_another_mpi_s_launcher_is_refused(tmp_path, env, expected):
     assert expected in only_message(command("run", write_case(tmp_path), env=env, status=1))
     assert not (tmp_path / "case.h5").exists()
+
+
+@needs_petsc
+@pytest.mark.parametrize("ranks", [2, 3, 7])
+def test_compressed(tmp_path, ranks):
+    """Five bodies, so with seven ranks some hold nothing."""
+    more = MORE.replace(
+        "[18.0, 0.0, 0.0]", "[16.0, 0.0, 0.0]\narray = { x = [0, 9], y = [-9, 30] }"
+    )
+    dense = hullwave.run(write_case(tmp_path, more), tmp_path / "dense.h5", quiet=True)
+    case = write_case(tmp_path, f'{more}method = "compressed"\nranks_per_system = {ranks}')
+    assert f"compressed operator, {ranks} ranks" in command("run", case, ranks=ranks).stdout
+    assert_same(hullwave.open_result(tmp_path / "case.h5"), dense, 1e-3)
+
+
+@needs_petsc
+def test_one_body_compressed_across_ranks(tmp_path):
+    keys = {"omega": "[1.2]", "size": 0.36}
+    dense = hullwave.run(write_case(tmp_path, **keys), tmp_path / "dense.h5", quiet=True)
+    command(
+        "run",
+        write_case(tmp_path, '[solver]\nmethod = "compressed"\nranks_per_system = 3', **keys),
+        ranks=3,
+    )
+    assert dense["mesh"].area.size > 3000
+    assert_same(hullwave.open_result(tmp_path / "case.h5"), dense, 1e-3)
+
+
+def test_ranks_with_different_cases_are_refused(tmp_path):
+    text = """
+import hullwave
+from mpi4py import MPI
+ball = {"shape": "sphere", "radius": 1 + MPI.COMM_WORLD.rank, "panel_size": 1}
+try:
+    hullwave.run({"body": {"name": "ball", "mesh": ball}})
+except hullwave.InputError as error:
+    print(error)
+"""
+    assert script(tmp_path, text, ranks=2).stdout.count("different cases") == 2

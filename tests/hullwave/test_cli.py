@@ -36,6 +36,9 @@ def test_parts_are_joined(tmp_path):
     case = write_case(tmp_path, omega="[0.5, 1.0]")
     for part in (1, 2, 3):
         command("run", case, "--part", f"{part}/3")
+    assert (
+        "case.part2.h5" in command("run", case, "--part", "2/3", "-o", tmp_path / "case.h5").stdout
+    )
     command("run", case, "--reuse", *tmp_path.glob("case.part*.h5"))
     merged = hullwave.open_result(tmp_path / "case.h5")
     assert merged["run"].attrs["frequencies_solved"] == 0
@@ -67,9 +70,17 @@ def test_check_describes_and_advises_without_solving(say, tmp_path):
 
 
 def test_check_asks_for_the_nodes_that_a_large_system_needs(say, tmp_path):
-    write_case(tmp_path, "[solver]\nsymmetry = false", omega="[0.5]", size=0.12)
+    write_case(
+        tmp_path, '[solver]\nsymmetry = false\nmethod = "iterative"', omega="[0.5]", size=0.12
+    )
     said = say("check case.toml --cores-per-node 4 --memory-per-node 4")
     assert int(re.search(r"--nodes=(\d+)", said)[1]) >= 4 and "PETSc" in said
+
+
+def test_check_asks_for_fewer_ranks_than_cores_where_each_needs_more_memory(say, tmp_path):
+    write_case(tmp_path, '[solver]\nsymmetry = false\nmethod = "direct"', omega="[0.5]", size=0.3)
+    said = say("check case.toml --cores-per-node 64 --memory-per-node 16")
+    assert "--ntasks-per-node=8 --cpus-per-task=8" in said
 
 
 def test_show_prints_tables_and_draws_and_names_stay_text(say, tmp_path):

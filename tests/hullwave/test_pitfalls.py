@@ -106,6 +106,7 @@ def test_a_sound_case_gets_no_warning():
     [
         ({"center_of_mass": [0, 0, 3]}, "unstable"),
         ({"radii_of_gyration": [2, 2, 0]}, "no_inertia"),
+        ({"center_of_mass": [0.2, 0, -3]}, "unbalanced_moment"),
         ({}, "assumed_mass"),
     ],
 )
@@ -242,6 +243,66 @@ def test_a_spoilt_file_gives_the_result_of_the_clean_shape(tmp_path):
     result = solve({"mesh": path, "scale": 0.001})
     assert_same(result, solve(BUOY | {"freeboard": 2.0}))
     assert "flipped_normals" in notices(result)
+
+
+def test_a_deck_of_a_few_large_panels_is_no_lid(tmp_path):
+    hull = shapes.box(12.0, 8.0, 3.0, 1.0)
+    deck = Mesh.of([[-6, -4, 0], [6, -4, 0], [6, 4, 0], [-6, 4, 0]])
+    result = solve(
+        {"mesh": mesh_file(tmp_path, Mesh.join([hull[hull.centers[:, 2] < 0], deck]))}, omega=[2.4]
+    )
+    assert "deck_found" in notices(result)
+    assert_same(result, solve(BOX | {"panel_size": 1.0}, omega=[2.4]))
+
+
+def test_bodies_that_touch_get_their_lids_at_every_frequency():
+    """Together they have an irregular frequency at 1.3 rad/s, far below that of each."""
+    slab = {"shape": "box", "length": 6.0, "width": 30.0, "draft": 8.0, "panel_size": 2.0}
+    row = solve({"mesh": slab, "array": {"x": [-12, -6, 0, 6, 12], "y": 0}}, omega=[1.32])["hydro"]
+    one = solve(slab | {"length": 30.0}, omega=[1.32])["hydro"]
+    assert (
+        apart(row.excitation_force[:, :, 2::6].sum("influenced_dof"), one.excitation_force[:, :, 2])
+        < 0.05
+    )
+
+
+def test_a_ragged_contact_that_spoils_the_waterplane_is_refused():
+    pontoon = {
+        "shape": "box",
+        "length": 100,
+        "width": 40,
+        "draft": 6,
+        "panel_size": 3,
+        "center": [0, 0, -10],
+    }
+    with pytest.raises(hullwave.InputError, match=r"waterline encloses 28\.274 m²"):
+        solve({"mesh": [pontoon, BUOY | {"draft": 10.0, "panel_size": 3.0}]}, omega=None)
+
+
+def test_a_thin_column_whose_open_top_is_just_under_water_is_refused(tmp_path):
+    column = shapes.column([[3, 0], [3, -14], [12, -14], [12, -20]], 2.0)
+    path = mesh_file(tmp_path, column[column.centers[:, 2] < 0])
+    with pytest.raises(hullwave.InputError, match="seems to have no deck"):
+        solve({"mesh": path, "position": [0, 0, -0.05]}, omega=None)
+
+
+def test_points_inside_a_wide_structure_on_the_seabed_or_on_its_wall_are_dry():
+    island = {"mesh": BUOY | {"radius": 50.0, "draft": 5.0, "panel_size": 6.0}, "fixed": True}
+    wall = solve(island, omega=None, depth=5.0)["mesh"].center.values[0]
+    points = [[0, 0, 0], [25, 0, 0], [0, 0, -5], wall, [45, 45, 0], [45, 45, -5]]
+    hydro = solve(island, omega=[0.3], depth=5.0, output={"field_points": points})["hydro"]
+    assert hydro.field_in_water.values.tolist() == [0, 0, 0, 0, 1, 1]
+
+
+def test_at_zero_frequency_what_nothing_restores_stays_at_rest():
+    body = {
+        "mesh": BOX,
+        "center_of_mass": [2, 1, -2],
+        "rotation_center": [3, 2, 0],
+        "fixed": ["heave"],
+    }
+    rao = solve(body, omega=[0])["hydro"].rao.values[0, 0]
+    assert not rao[[0, 1, 5]].any() and rao[3:5].all()
 
 
 def test_more_wavelengths_than_the_limit_are_refused():

@@ -1,12 +1,20 @@
+import re
 from dataclasses import replace
 
 import pytest
 
+from benchmarks.farms import farm
 from hullwave import InputError, LaunchError, Solver
-from hullwave.plan import Machine, Work, choose, remarks
+from hullwave.costs import Work
+from hullwave.io.case.file import case_of
+from hullwave.job import prepare
+from hullwave.plan import Machine, choose, remarks
+from hullwave.stages.hydro import Hydro
 
-SMALL = Work(frequencies=40, parts=2, unknowns=300, headings=12, modes_in_part=3, values=10**5)
-LARGE = replace(SMALL, parts=1, unknowns=30_000)
+SMALL = Work(
+    frequencies=40, headings=12, modes=6, panels=600, parts=2, unknowns=300, modes_in_part=3
+)
+LARGE = replace(SMALL, panels=30_000, parts=1, unknowns=30_000)
 NODE = Machine(ranks=8, threads=1, memory=32e9, has_petsc=True)
 
 
@@ -31,13 +39,22 @@ def test_spare_ranks_share_a_large_system_but_only_the_headings_of_a_small_one()
 
 
 def test_what_cannot_fit_is_refused_with_the_ranks_that_would_do():
-    with pytest.raises(InputError, match=r"it needs 16 ranks to a system"):
+    with pytest.raises(InputError, match=r"it needs \d+ ranks to a system") as caught:
         way(LARGE, memory_per_rank=1.0)
-    assert way(LARGE, replace(NODE, ranks=16), memory_per_rank=1.0)[2] == 16
+    ranks = int(re.search(r"needs (\d+)", str(caught.value))[1])
+    assert way(LARGE, replace(NODE, ranks=ranks), memory_per_rank=1.0)[2] == ranks
+    with pytest.raises(InputError):
+        way(LARGE, replace(NODE, ranks=ranks - 1), memory_per_rank=1.0)
+
+
+@pytest.mark.parametrize(("count", "size", "method"), [(2, 2.0, "direct"), (20, 1.0, "compressed")])
+def test_auto_moves_on_as_the_model_grows(count, size, method):
+    work = Hydro(prepare(case_of(farm(count, size)))).work([0.8])
+    assert way(work, replace(NODE, ranks=1))[0] == method
 
 
 def test_tight_memory_is_a_warning():
-    settings = Solver(memory_per_rank=12.0)
+    settings = Solver(memory_per_rank=12.5)
     assert [n.code for n in remarks(choose(LARGE, settings, NODE), settings, NODE)] == [
         "tight_memory"
     ]

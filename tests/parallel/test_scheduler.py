@@ -93,3 +93,20 @@ except Exception as error:
 """
     said = script(tmp_path, PREAMBLE + text, ranks=2).stdout
     assert said.startswith("(1, ") and "ZeroDivisionError" in said and "<lambda>" in said
+
+
+@needs_mpi
+def test_a_rank_that_has_no_time_for_its_next_task_lets_another_finish_its_own(tmp_path):
+    text = """
+from hullwave import Stopped
+from hullwave.parallel import team
+team.PATIENCE = 0.2
+try:
+    with world.split(world.rank) as group:
+        scheduler = Scheduler(world, group, world.rank, 2, Path("board"), Stopper(5.0))
+        scheduler.run([4.0, 2.6, 2.6], lambda seconds: print(time.sleep(seconds) or seconds), str)
+except Stopped:
+    print("stopped")
+"""
+    said = script(tmp_path, PREAMBLE + text, ranks=2).stdout
+    assert "4.0" in said and said.count("2.6") == 1 and said.count("stopped") == 2

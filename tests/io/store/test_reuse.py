@@ -4,6 +4,7 @@ import copy
 import errno
 import fcntl
 import os
+import signal
 import threading
 import time
 
@@ -110,10 +111,10 @@ def cut_off(run, monkeypatch):
         with workspace.writing("result.h5"):
             raise OSError(errno.ENOSPC, "")
 
-    def cut_off(case, name="result.h5"):
+    def cut_off(case, name="result.h5", **options):
         with monkeypatch.context() as patch, pytest.raises(hullwave.StorageError, match="No space"):
             patch.setattr(ResultWriter, "finish", full)
-            run(case, name)
+            run(case, name, **options)
 
     return cut_off
 
@@ -135,6 +136,34 @@ def test_tasks_of_another_run_that_was_cut_off_are_taken(run, cut_off, tmp_path)
     cut_off(BASE, "part.h5")
     merged = run(BASE, reuse=[tmp_path / "part.h5.work"])
     assert solved(merged) == 0 and "not_reused" not in notices(merged)
+
+
+@pytest.mark.parametrize("fresh", [True, False])
+def test_a_fresh_run_that_was_cut_off_goes_on_and_never_takes_the_old_result(
+    run, cut_off, tmp_path, fresh
+):
+    run(BASE)
+    cut_off(BASE, fresh=True)
+    finished_tasks(tmp_path / "result.h5")[0].unlink()
+    assert solved(run(BASE, fresh=fresh)) == 1
+    assert solved(run(BASE, fresh=True)) == 3
+
+
+def test_a_smaller_case_keeps_the_tasks_that_it_has_no_use_for_and_says_what_it_drops(run, cut_off):
+    cut_off(BASE)
+    run(changed("waves", omega=[1.0]))
+    assert solved(run(BASE)) == 0
+    assert "dropped" in notices(run(changed("waves", omega=[1.0])))
+
+
+def test_a_signal_that_comes_too_late_to_stop_the_run_is_not_swallowed(run, monkeypatch, tmp_path):
+    finish = ResultWriter.finish
+    monkeypatch.setattr(
+        ResultWriter, "finish", lambda *given: signal.raise_signal(signal.SIGUSR1) or finish(*given)
+    )
+    with pytest.raises(hullwave.Stopped, match="SIGUSR1"):
+        run(BASE)
+    assert hullwave.open_result(tmp_path / "result.h5")["hydro"].omega.size == 3
 
 
 def test_nothing_but_a_result_is_replaced(run, tmp_path):

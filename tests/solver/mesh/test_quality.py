@@ -29,7 +29,7 @@ def test_only_bad_warp_is_named():
 
 
 def test_a_hole_is_reported_by_its_size():
-    assert codes(prepared(WHOLE[1:])) == {"leaky_hull"}
+    assert codes(prepared(WHOLE[1:])) == {"leaky_hull", "waterplane_mismatch"}
     assert codes(prepared(barge(0.3)[1:])) == {"cracked_hull"}
 
 

@@ -1,0 +1,139 @@
+"""Very large models by the compressed method: `python -m benchmarks.large [--write]`.
+
+Whole processes on two ranks unless said otherwise. About 15 minutes, and up to 20 GB.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import hullwave
+from benchmarks.farms import farm, write
+from benchmarks.measure import REFERENCE, hullwave_run, machine, publish, table
+
+QUANTITIES = {
+    "added_mass": "added mass",
+    "radiation_damping": "damping",
+    "excitation_force": "force",
+    "rao": "RAO",
+}
+COMPRESSED = {"method": "compressed", "ranks_per_system": 2}
+LARGEST = 280
+
+
+def solved(folder: Path, case: dict, ranks: int = 2, **solver: object):
+    cost = hullwave_run(write(case, folder / "case.toml", **solver), folder / "result.h5", ranks)
+    return cost, hullwave.open_result(folder / "result.h5")
+
+
+def accuracy(folder: Path) -> str:
+    """Each case against its dense solution, which uses symmetry where there is any."""
+    waves = {"omega": [0.4, 0.8, 1.6], "heading": [0.0, 30.0]}
+    cases = {"6 cylinders, 60 m": farm(6) | {"waves": waves}}
+    cases["6 cylinders, deep"] = cases["6 cylinders, 60 m"] | {"water": {}}
+    if REFERENCE.is_dir():
+        semi = REFERENCE / "volturnus_semi/first_order/wamit_inputs_1stOrder/IEA-15-240-RWT.gdf"
+        barge = {"name": "barge", "mesh": str(REFERENCE / "barge_flexible/barge.gdf")}
+        cases["VolturnUS-S, 200 m"] = {
+            "water": {"depth": 200.0},
+            "waves": waves,
+            "body": [{"name": "semi", "mesh": str(semi)}],
+        }
+        cases["barge, deep"] = {"waves": waves | {"omega": [0.8]}, "body": [barge]}
+    rows = []
+    for name, case in cases.items():
+        exact = solved(folder, case, method="iterative", ranks_per_system=2)[1]["hydro"].load()
+        cost, result = solved(folder, case, **COMPRESSED, symmetry=False)
+        errors = [
+            np.abs(result["hydro"][key] - exact[key]).max() / np.abs(exact[key]).max()
+            for key in QUANTITIES
+        ]
+        figures = [
+            f"{cost.seconds:.0f} s",
+            f"{2 * cost.megabytes / 1e3:.1f} GB",
+            result["run"].attrs["most_steps"],
+        ]
+        rows.append(
+            [name, f"{result['mesh'].area.size:,}", *(f"{error:.0e}" for error in errors), *figures]
+        )
+    return table(["case", "panels", *QUANTITIES.values(), "time", "memory", "steps"], rows)
+
+
+def growth(folder: Path) -> str:
+    rows, figures = [], []
+    for count in (10, 25, 50, 100, LARGEST):
+        cost, result = solved(folder, farm(count))
+        run, panels = result["run"], result["mesh"].area.size
+        each = float(run.wall_time.sel(stage="hydro")) / (6 * count + 2)
+        figures.append((panels, each, cost.megabytes, run.attrs["operator_memory"]))
+        memory = [
+            f"{2 * size / 1e9:.1f} GB"
+            for size in (1e6 * cost.megabytes, run.attrs["expected_memory"])
+        ]
+        rows.append(
+            [
+                count,
+                f"{panels:,}",
+                f"{cost.seconds:.0f} s",
+                f"{1000 * each:.0f} ms",
+                *memory,
+                run.attrs["most_steps"],
+                f"{float(result['checks'].asymmetry.max()):.2%}",
+            ]
+        )
+        print(rows[-1], run.attrs["solver"], run.attrs["exact_residual"], flush=True)
+    logs = np.log(figures[:4])
+    powers = np.polyfit(logs[:, 0], logs[:, 1:], 1)[0]
+    headers = [
+        "bodies",
+        "panels",
+        "time",
+        "a right-hand side",
+        "memory",
+        "estimate",
+        "steps",
+        "asymmetry",
+    ]
+    return (
+        f"{table(headers, rows)}\n\nUp to 100 bodies, the time of a right-hand side grows as "
+        f"N^{powers[0]:.2f}, memory as N^{powers[1]:.2f} and the operator alone as N^{powers[2]:.2f}."
+    )
+
+
+def shares(folder: Path) -> str:
+    rows = []
+    for ranks in (1, 2, 4, 8):
+        cost, result = solved(folder, farm(48), ranks, method="compressed", ranks_per_system=ranks)
+        before = float(result["run"].peak_memory.sel(stage="kernels")) / 1e6
+        sizes = (
+            cost.megabytes,
+            before,
+            cost.megabytes - before,
+            result["run"].attrs["operator_memory"] / 1e6,
+        )
+        rows.append([ranks, *(f"{size:,.0f} MB" for size in sizes)])
+    return table(
+        ["ranks", "peak of a rank", "before solving", "added by solving", "its operator"], rows
+    )
+
+
+def main() -> None:
+    tables = {"accuracy": accuracy, "growth": growth, "shares": shares}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true", help="update docs/large-models.md")
+    parser.add_argument("--only", choices=tables)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in [arguments.only] if arguments.only else tables:
+            publish(
+                "large-models.md",
+                name,
+                f"{tables[name](Path(folder))}\n\nOn {machine()}.",
+                arguments.write,
+            )
+
+
+if __name__ == "__main__":
+    main()
