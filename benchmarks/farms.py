@@ -1,4 +1,4 @@
-"""Cases with many cylinders."""
+"""Very large cases."""
 
 import math
 import random
@@ -28,6 +28,12 @@ def farm(count: int, panel_size: float = 0.75, seed: int = 0) -> dict:
         "waves": {"omega": [0.8], "heading": [0.0, 30.0]},
         "body": bodies,
     }
+
+
+def pontoon(panel_size: float) -> dict:
+    """A box of 300 by 100 by 10 m, in the same water and waves."""
+    mesh = {"shape": "box", "length": 300, "width": 100, "draft": 10, "panel_size": panel_size}
+    return farm(0) | {"body": [{"name": "pontoon", "mesh": mesh, "lid": False, "fixed": True}]}
 
 
 def write(case: dict, path: Path, **solver: object) -> Path:

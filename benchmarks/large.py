@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import hullwave
-from benchmarks.farms import farm, write
+from benchmarks.farms import farm, pontoon, write
 from benchmarks.measure import REFERENCE, hullwave_run, machine, publish, table
 
 QUANTITIES = {
@@ -19,8 +19,8 @@ QUANTITIES = {
     "excitation_force": "force",
     "rao": "RAO",
 }
+PONTOON_PANELS = (2.4, 0.76, 0.3)
 COMPRESSED = {"method": "compressed", "ranks_per_system": 2}
-LARGEST = 280
 
 
 def solved(folder: Path, case: dict, ranks: int = 2, **solver: object):
@@ -63,7 +63,7 @@ def accuracy(folder: Path) -> str:
 
 def growth(folder: Path) -> str:
     rows, figures = [], []
-    for count in (10, 25, 50, 100, LARGEST):
+    for count in (10, 25, 50, 100):
         cost, result = solved(folder, farm(count))
         run, panels = result["run"], result["mesh"].area.size
         each = float(run.wall_time.sel(stage="hydro")) / (6 * count + 2)
@@ -83,8 +83,7 @@ def growth(folder: Path) -> str:
                 f"{float(result['checks'].asymmetry.max()):.2%}",
             ]
         )
-        print(rows[-1], run.attrs["solver"], run.attrs["exact_residual"], flush=True)
-    logs = np.log(figures[:4])
+    logs = np.log(figures)
     powers = np.polyfit(logs[:, 0], logs[:, 1:], 1)[0]
     headers = [
         "bodies",
@@ -97,9 +96,33 @@ def growth(folder: Path) -> str:
         "asymmetry",
     ]
     return (
-        f"{table(headers, rows)}\n\nUp to 100 bodies, the time of a right-hand side grows as "
-        f"N^{powers[0]:.2f}, memory as N^{powers[1]:.2f} and the operator alone as N^{powers[2]:.2f}."
+        f"{table(headers, rows)}\n\nThe time of a right-hand side grows as "
+        f"N^{powers[0]:.2f}, memory as N^{powers[1]:.2f} "
+        f"and the operator alone as N^{powers[2]:.2f}."
     )
+
+
+def one_body(folder: Path) -> str:
+    """A pontoon, refined until it fills this machine."""
+    rows = []
+    for panel_size in PONTOON_PANELS:
+        cost, result = solved(folder, pontoon(panel_size), **COMPRESSED, symmetry=False)
+        run, heave = result["run"], float(result["hydro"].added_mass[0, 2, 2])
+        memory = [
+            f"{2 * size / 1e9:.1f} GB"
+            for size in (1e6 * cost.megabytes, run.attrs["expected_memory"])
+        ]
+        rows.append(
+            [
+                f"{result['mesh'].area.size:,}",
+                f"{cost.seconds:.0f} s",
+                *memory,
+                run.attrs["most_steps"],
+                f"{heave:.5e} kg",
+            ]
+        )
+        print(rows[-1], flush=True)
+    return table(["panels", "time", "memory", "estimate", "steps", "heave added mass"], rows)
 
 
 def shares(folder: Path) -> str:
@@ -120,7 +143,7 @@ def shares(folder: Path) -> str:
 
 
 def main() -> None:
-    tables = {"accuracy": accuracy, "growth": growth, "shares": shares}
+    tables = {"accuracy": accuracy, "growth": growth, "one-body": one_body, "shares": shares}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/large-models.md")
     parser.add_argument("--only", choices=tables)

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hullwave.parallel.compressed import operator
 from hullwave.parallel.compressed.census import Census
 from hullwave.parallel.compressed.coarse import shapes_per_block
+from hullwave.parallel.compressed.solver import CHECKED_ROWS
 from hullwave.parallel.linear.dense import BLOCK, USUAL_STEPS, steps_per_factorisation
 from hullwave.parallel.linear.system import BATCH
 
@@ -96,8 +98,8 @@ def compressed(work: Work, ranks: int, petsc: bool) -> Cost:
     coarse = census.blocks * shapes_per_block(census.blocks, columns)
     steps = 6 if coarse else 1.5 * USUAL_STEPS
     solving = _product_seconds(applied, columns) * (steps + 3) + _product_seconds(applied, coarse)
-    memory = 8 * (kept * census.blocks_kept + share * census.off_diagonal + own * columns)
-    memory += _krylov_memory(steps + 14, own, columns, petsc) + 40 * coarse**2
+    memory = 8 * (kept * census.blocks_kept + share * census.off_diagonal + own * CHECKED_ROWS)
+    memory += _krylov_memory(steps + 16, own, min(columns, operator.BATCH), petsc) + 40 * coarse**2
     memory += 40 * census.largest_block**2 + 64 * work.panels * columns * bool(work.outputs)
     return Cost(0, building + solving, (steps + 3) * _step_seconds(ranks, own * columns), memory)
 

@@ -1,5 +1,6 @@
 """What a run says as it goes, and keeps for the groups `notices` and `run` of its result."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -50,3 +51,20 @@ class Log:
         }
         notices = {name: column(name) for name in ("level", "code", "message")}
         return {"notices": Group(notices), "run": Group(usage, self.facts)}
+
+
+def progress(
+    say: Callable[[str], None], name: str, total: int, things: str, interval: float = 2.0
+) -> Callable[[int], None]:
+    """Takes the number done. Lines are `interval` s apart, or a twentieth of the time so far."""
+    start = last = time.monotonic()
+
+    def report(done: int) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if done < total and now - last >= max(interval, (now - start) / 20):
+            last, spent = now, now - start
+            left = spent * (total - done) / done
+            say(f"{name}: {done} of {total} {things} in {spent:.0f} s, about {left:.0f} s to go")
+
+    return report

@@ -80,7 +80,7 @@ class Runner:
         with log.stage("kernels"):
             self._load_kernels()
         log.say(f"hydro: {counted(len(omegas), 'frequency', 'frequencies')} by {chosen}")
-        worker = partial(hydro.worker, chosen, self._resources.threads, omegas)
+        worker = partial(hydro.worker, chosen, self._resources.threads, omegas, log.say)
         with log.stage("hydro"):
             sweeper = Sweeper(self._world, workspace, self._stopper, log.say)
             log.facts |= sweeper.solve("hydro", journal, chosen.groups, worker)

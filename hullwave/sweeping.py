@@ -1,6 +1,5 @@
 """Solving the tasks of a sweep that are not on disk yet."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -10,12 +9,10 @@ import numpy as np
 from hullwave.io.store.contents import Arrays
 from hullwave.io.store.journal import Journal
 from hullwave.io.store.workspace import Workspace, writing
+from hullwave.log import progress
 from hullwave.parallel.scheduler import Scheduler, group_of
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import Team, World
-
-# Seconds between lines of progress: this much, or a twentieth of the time so far.
-_LEAST_INTERVAL = 2.0
 
 
 class Solve(Protocol):
@@ -72,22 +69,9 @@ class Sweeper:
                     journal.save(*task, arrays)
 
             scheduler = Scheduler(world, group, index, groups, board, self.stopper)
-            scheduler.run(tasks, do, _progress(name, len(tasks), self.say))
+            scheduler.run(tasks, do, progress(self.say, name, len(tasks), "tasks"))
         journal.share()
         facts: dict[str, float] = {"tasks": len(tasks)}
         for theirs in world.gather(solve.facts if solve else {}):
             facts |= {name: max(value, facts.get(name, value)) for name, value in theirs.items()}
         return facts
-
-
-def _progress(name: str, total: int, say: Callable[[str], None]) -> Callable[[int], None]:
-    start = last = time.monotonic()
-
-    def report(done: int) -> None:
-        nonlocal last
-        now = time.monotonic()
-        if now - last >= max(_LEAST_INTERVAL, (now - start) / 20):
-            last, left = now, (now - start) * (total - done) / done
-            say(f"{name}: {done} of {total} tasks in {now - start:.0f} s, about {left:.0f} s to go")
-
-    return report

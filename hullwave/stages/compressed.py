@@ -1,20 +1,26 @@
 """Radiation and diffraction through the compressed operator, with the panels spread over ranks."""
 
 import math
+import time
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
+from hullwave.log import progress
 from hullwave.parallel.compressed.solver import CompressedSolver
 from hullwave.parallel.compressed.tree import Cloud
 from hullwave.parallel.exchange import Exchange
 from hullwave.parallel.linear.system import Method
 from hullwave.parallel.team import Team
-from hullwave.solver.arrays import Floats
+from hullwave.solver.arrays import Complexes, Floats
 from hullwave.solver.bem.entries import Entries
 from hullwave.solver.bem.flow import Flow
-from hullwave.solver.bem.loads import Loads
+from hullwave.solver.bem.loads import Loads, integrate
 from hullwave.solver.model import Model
+
+# A task that is shorter than this says nothing of its own progress.
+QUIET_SECONDS = 10.0
 
 
 def cloud_of(model: Model, omega: float) -> Cloud:
@@ -30,49 +36,59 @@ class CompressedFlows:
     remedy = "Try a smaller `tolerance` or a dense method, and look for panels that nearly touch"
 
     def __init__(
-        self, model: Model, group: Team, method: Method, tolerance: float, threads: int
+        self,
+        model: Model,
+        group: Team,
+        method: Method,
+        tolerance: float,
+        threads: int,
+        say: Callable[[str], None],
     ) -> None:
         self._model, self._group, self._method = model, group, method
-        self._tolerance, self._threads = tolerance, threads
+        self._tolerance, self._threads, self._say = tolerance, threads, say
         self.facts: dict[str, float] = {}
 
     def solve(self, omega: float, headings: Floats, whole: bool) -> tuple[Loads, Flow | None]:
         """The loads; and if `whole`, the flow on all panels too, on every rank."""
-        layout = self._model.layout
-        entries = Entries(layout, omega, self._threads)
-        flux = sparse.csr_array(layout.flux, copy=True)
-        flux.resize(len(layout.panels), flux.shape[1])
-        cloud = cloud_of(self._model, omega)
-        solver = CompressedSolver(self._group, self._method, cloud, entries, flux, self._tolerance)
+        layout, entries = self._model.layout, Entries(self._model.layout, omega, self._threads)
+        start, solver = time.monotonic(), self._solver(omega, entries, len(headings))
+        if (seconds := time.monotonic() - start) > QUIET_SECONDS:
+            self._say(f"hydro: {omega:.4g} rad/s: operator built in {seconds:.0f} s")
         own, on_hull = solver.unknowns, solver.unknowns < len(layout.hull)
-        # At either limit nothing is scattered.
-        incident = layout.water.incident_head(omega, headings, layout.panels.centers[own]) * (
-            0 < omega < math.inf
-        )
-        sizes = np.max(self._group.gather(np.abs(incident).max(axis=0, initial=1e-300)), axis=0)
-        incident /= sizes  # short waves underflow single precision
-        forcing = 4 * np.pi * entries.scales[own, None] * incident
-        radiation, scattered = solver.solve(forcing, start=incident * on_hull[:, None])
+        scattered = np.zeros((len(own), len(headings)), complex)
+        if 0 < omega < math.inf:  # at either limit nothing is scattered
+            incident = layout.water.incident_head(omega, headings, layout.panels.centers[own])
+            # Scaled, since short waves underflow single precision.
+            size = max(self._group.gather(np.abs(incident).max(initial=1e-300)))
+            forcing = 4 * np.pi * entries.scales[own, None] * incident / size
+            scattered = size * solver.of_forcing(forcing, start=incident * on_hull[:, None] / size)
+        batches = self._radiation(omega, solver)
+        radiation = list(batches) if whole else batches
+        wetted = own[on_hull], (some[on_hull] for some in radiation), scattered[on_hull]
+        loads = integrate(layout, omega, headings, *wetted, self._group.sum)
         self._note(solver)
-        del solver
-        scattered = scattered * sizes
-        wetted = slice(None) if on_hull.all() else on_hull
-        loads = Loads(
-            layout,
-            omega,
-            headings,
-            own[wetted],
-            radiation[wetted],
-            scattered[wetted],
-            self._group.sum,
-        )
         if not whole:
             return loads, None
         unfolded = layout.unfolded
         gather = Exchange(self._group, own, unfolded.symmetry.images[0, : unfolded.size_at(omega)])
-        return loads, Flow(
-            unfolded, omega, headings, gather(radiation)[None], gather(scattered)[None]
+        parts = np.hstack(list(map(gather, radiation)))[None], gather(scattered)[None]
+        return loads, Flow(unfolded, omega, headings, *parts)
+
+    def _solver(self, omega: float, entries: Entries, headings: int) -> CompressedSolver:
+        layout = self._model.layout
+        flux = sparse.csr_array(layout.flux, copy=True)
+        flux.resize(len(layout.panels), flux.shape[1])  # lids have none
+        cloud, columns = cloud_of(self._model, omega), flux.shape[1] + headings
+        return CompressedSolver(
+            self._group, self._method, cloud, entries, flux, self._tolerance, columns
         )
+
+    def _radiation(self, omega: float, solver: CompressedSolver) -> Iterator[Complexes]:
+        name, done = f"hydro: {omega:.4g} rad/s", 0
+        report = progress(self._say, name, len(self._model.dofs), "modes", QUIET_SECONDS)
+        for batch in solver.of_known():
+            report(done := done + batch.shape[1])
+            yield batch
 
     def _note(self, solver: CompressedSolver) -> None:
         figures = {

@@ -1,7 +1,7 @@
 """The `hydro` stage: radiation and diffraction at each frequency, then motions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -70,11 +70,20 @@ class Hydro:
             census=None if dense else Census.of(Tree(cloud_of(model, highest))),
         )
 
-    def worker(self, plan: Plan, threads: int, omegas: Sequence[float], group: Team) -> Worker:
+    def worker(
+        self,
+        plan: Plan,
+        threads: int,
+        omegas: Sequence[float],
+        say: Callable[[str], None],
+        group: Team,
+    ) -> Worker:
         flows: DenseFlows | CompressedFlows
         if plan.method == "compressed":
             method = petsc.krylov if plan.petsc else gmres
-            flows = CompressedFlows(self._model, group, method, self._settings.tolerance, threads)
+            flows = CompressedFlows(
+                self._model, group, method, self._settings.tolerance, threads, say
+            )
         else:
             flows = DenseFlows(self._model.layout, omegas, plan, group, threads)
         return Worker(flows, self._extras, group, threads)

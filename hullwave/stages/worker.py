@@ -60,14 +60,7 @@ class Worker:
         except ConvergenceError as error:
             message = f"the solve at {omega:.6g} rad/s did not converge: {error}"
             raise ConvergenceError(f"{message}. {self._flows.remedy}") from None
-        added_mass, damping = loads.coefficients
-        arrays: Arrays = {
-            "added_mass": added_mass,
-            "radiation_damping": damping,
-            "froude_krylov_force": loads.froude_krylov_force,
-            "diffraction_force": loads.diffraction_force,
-            "haskind_force": loads.haskind_force,
-        }
+        arrays: Arrays = loads._asdict()
         for extra in self._extras:
             assert flow is not None
             arrays |= extra.solved(flow, self._group, self._threads)

@@ -6,7 +6,7 @@ scatter twice, and the system is solved exactly among them.
 
 import numpy as np
 
-from hullwave.parallel.compressed.operator import CompressedOperator
+from hullwave.parallel.compressed.operator import BATCH, CompressedOperator
 from hullwave.parallel.exchange import Exchange
 from hullwave.parallel.linear.system import Columns, batches
 from hullwave.parallel.team import Team
@@ -33,10 +33,10 @@ class CoarseCorrection:
         counts = team.gather(sum(shapes.shape[1] for shapes in self._shapes))
         own = sum(counts[: team.rank]) + np.arange(counts[team.rank])
         self._whole = Exchange(team, own, np.arange(sum(counts)))
-        identity = np.eye(sum(counts), dtype=np.complex64)[own]
+        identity = np.eye(len(own), sum(counts), sum(counts[: team.rank]), np.complex64)
         images = [
             self._restrict(operator.multiply(self._extend(identity[:, some])))
-            for some in batches(sum(counts))
+            for some in batches(sum(counts), BATCH)
         ]
         self._correction = np.linalg.inv(self._whole(np.hstack(images)))[own] - identity
 

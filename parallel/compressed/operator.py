@@ -19,6 +19,9 @@ from hullwave.parallel.exchange import Exchange
 from hullwave.parallel.linear.dense import factorised
 from hullwave.parallel.team import Team
 
+# Right-hand sides at a time: Krylov vectors of more would outweigh the operator.
+BATCH = 32
+
 
 class _Product(NamedTuple):
     """target[into] += matrix @ source[of], with slices or arrays of numbers."""

@@ -1,11 +1,13 @@
 """Solving with the compressed operator, and checking the answer against exact entries."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
 from hullwave.parallel.compressed.bases import KNOWN, UNKNOWN, Entries
 from hullwave.parallel.compressed.coarse import CoarseCorrection, shapes_per_block
-from hullwave.parallel.compressed.operator import CompressedOperator
+from hullwave.parallel.compressed.operator import BATCH, CompressedOperator
 from hullwave.parallel.compressed.partition import Partition
 from hullwave.parallel.compressed.tree import Cloud, Tree
 from hullwave.parallel.errors import ConvergenceError
@@ -14,15 +16,16 @@ from hullwave.parallel.team import Team
 
 # The iteration stops at this share of the tolerance, so that its error is the lesser one.
 ITERATION_SHARE = 0.1
-# Rows of the uncompressed system that a solution is put into, and the residual that they may
+# Rows of the uncompressed system that each solution is put into, and the residual that they may
 # show, as a multiple of the tolerance.
-CHECKED_ROWS, MOST_RESIDUAL = 192, 30
+CHECKED_ROWS, MOST_RESIDUAL = 128, 30
 
 
 class CompressedSolver:
-    """Solves x + K₁ x = -K₀ known, then x + K₁ x = b. All methods are collective.
+    """Solves x + K₁ x = b - K₀ known. All methods are collective.
 
     `entries` and `known` use the cloud's numbers; `unknowns` are those of this rank's rows.
+    columns: how many right-hand sides there will be in all.
     """
 
     def __init__(
@@ -33,67 +36,83 @@ class CompressedSolver:
         entries: Entries,
         known: sparse.csr_array,
         tolerance: float,
+        columns: int,
     ) -> None:
-        self._team, self._method, self._tolerance = team, method, tolerance
-        self._entries, self._known, self._tree = entries, known, Tree(cloud)
-        order = self._tree.order
-        self.operator = CompressedOperator(
-            team,
-            Partition(self._tree, team.size),
-            lambda rows, columns: entries(order[rows], order[columns]),
-            known[order],
-            tolerance,
+        tree = Tree(cloud)
+        order, self._method, self._tolerance = tree.order, method, tolerance
+
+        def sorted_entries(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            return entries(order[rows], order[columns])
+
+        known, self._modes = known[order], known.shape[1]
+        operator = CompressedOperator(
+            team, Partition(tree, team.size), sorted_entries, known, tolerance
         )
-        self.unknowns = order[self.operator.own]
+        self.operator, self.unknowns = operator, order[operator.own]
+        self._exact = _ExactRows(team, operator, sorted_entries, known)
+        shapes = shapes_per_block(len(tree.blocks), columns)
+        coarse: Operator = CoarseCorrection(team, operator, shapes) if shapes else np.asarray
+        aim = max(ITERATION_SHARE * tolerance, TOLERANCE)
+        self._system = System(lambda vectors: operator.multiply(vectors.T).T, coarse, team, aim)
         self.steps, self.residual = 0, 0.0
 
-    def solve(self, forcing: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """x for each known column, and x - start for each column of b = `forcing`.
+    def of_known(self) -> Iterator[np.ndarray]:
+        """x (own unknown, column) for b = 0, a batch of the known columns at a time."""
+        for some in batches(self._modes, BATCH):
+            solution = self._solve(-self.operator.invert(self.operator.of_known(some)))
+            self._check(solution, -self._exact.of_known[:, some])
+            yield solution
 
-        All are (own unknown, column). The tolerance is relative to what is returned.
-        """
-        operator, count = self.operator, self._known.shape[1]
-        system = self._system(count + forcing.shape[1])
-        solution = np.empty((operator.size, count + forcing.shape[1]), np.complex64)
-        changes = (
-            operator.invert(forcing.astype(np.complex64)) - operator.multiply(start)
-            if forcing.shape[1]
-            else forcing
-        )
-        for some in batches(solution.shape[1]):
-            known = slice(min(some.start, count), min(some.stop, count))
-            others = slice(max(some.start - count, 0), max(some.stop - count, 0))
-            rhs = np.hstack([-operator.invert(operator.of_known(known)), changes[:, others]])
-            solution[:, some], steps = solve(system, self._method, rhs)
-            self.steps = max(self.steps, steps)
-        self._check(solution[:, :count], solution[:, count:] + start, forcing)
-        return solution[:, :count], solution[:, count:]
+    def of_forcing(self, forcing: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """x - start for b = forcing and no known strengths; the tolerance is relative to that."""
+        changes = np.empty(forcing.shape, complex)
+        for some in batches(forcing.shape[1], BATCH):
+            b, first = forcing[:, some].astype(np.complex64), start[:, some]
+            changes[:, some] = self._solve(self.operator.invert(b) - self.operator.multiply(first))
+            self._check(changes[:, some] + first, self._exact.rows_of(b))
+        return changes
 
-    def _system(self, columns: int) -> System:
-        operator, shapes = self.operator, shapes_per_block(len(self._tree.blocks), columns)
-        coarse: Operator = CoarseCorrection(self._team, operator, shapes) if shapes else np.asarray
-        tolerance = max(ITERATION_SHARE * self._tolerance, TOLERANCE)
-        return System(lambda columns: operator.multiply(columns.T).T, coarse, self._team, tolerance)
+    def _solve(self, rhs: np.ndarray) -> np.ndarray:
+        solution, steps = solve(self._system, self._method, rhs)
+        self.steps = max(self.steps, steps)
+        return solution
 
-    def _check(self, of_known: np.ndarray, of_forcing: np.ndarray, forcing: np.ndarray) -> None:
+    def _check(self, solution: np.ndarray, rhs: np.ndarray) -> None:
         """Skeletons come from samples, so nothing else proves that they missed nothing."""
-        total = len(self._tree.order)
-        places = np.unique(np.linspace(0, total - 1, CHECKED_ROWS).astype(int))
-        rows, own, count = self._tree.order[places], self.operator.own, of_known.shape[1]
-        residuals = np.zeros((len(rows), count + forcing.shape[1]), complex)
-        squares = np.zeros(residuals.shape[1])
-        for run in self.operator.blocks:
-            unknowns, solution = self.unknowns[run], np.hstack([of_known[run], of_forcing[run]])
-            exact = self._entries(rows, unknowns)
-            residuals += exact[UNKNOWN] @ solution.astype(np.complex64)
-            residuals[:, :count] += exact[KNOWN] @ self._known[unknowns]
-            squares += np.linalg.norm(solution.astype(complex), axis=0) ** 2
-        mine = (own.start <= places) & (places < own.stop)
-        local = places[mine] - own.start
-        residuals[mine] += np.hstack([of_known[local], (of_forcing - forcing)[local]])
-        misses = (np.abs(self._team.sum(residuals)) ** 2).mean(axis=0) * total
-        self.residual = float(np.sqrt(misses / np.maximum(self._team.sum(squares), 1e-60)).max())
-        if not self.residual <= MOST_RESIDUAL * self._tolerance:
+        lengths = np.maximum(self._system.lengths(solution.T), 1e-30)
+        residual = float((self._exact.misses(solution, rhs) / lengths).max())
+        if not residual <= MOST_RESIDUAL * self._tolerance:
             raise ConvergenceError(
-                f"in exact rows of the matrix, the compressed solution leaves {self.residual:.1e}"
+                f"in exact rows of the matrix, the compressed solution leaves {residual:.1e}"
             )
+        self.residual = max(self.residual, residual)
+
+
+class _ExactRows:
+    """Some rows of the uncompressed system, of which each rank holds its own columns."""
+
+    def __init__(
+        self, team: Team, operator: CompressedOperator, entries: Entries, known: sparse.csr_array
+    ) -> None:
+        self._team, self._total, own = team, known.shape[0], np.r_[operator.own]
+        rows = np.unique(np.linspace(0, self._total - 1, CHECKED_ROWS).astype(int))
+        self._mine = np.isin(rows, own)
+        self._local = rows[self._mine] - operator.own.start
+        self._matrix = np.empty((len(rows), len(own)), np.complex64)
+        of_known = np.zeros((len(rows), known.shape[1]), complex)
+        for run in operator.blocks:
+            exact = entries(rows, own[run])
+            self._matrix[:, run] = exact[UNKNOWN]
+            of_known += exact[KNOWN] @ known[own[run]]
+        self.of_known = team.sum(of_known)
+
+    def rows_of(self, vectors: np.ndarray) -> np.ndarray:
+        rows = np.zeros((len(self._mine), vectors.shape[1]), complex)
+        rows[self._mine] = vectors[self._local]
+        return self._team.sum(rows)
+
+    def misses(self, solution: np.ndarray, rhs: np.ndarray) -> np.ndarray:
+        """(column,) estimates of the whole residual's length."""
+        products = self._team.sum(self._matrix @ solution.astype(np.complex64))
+        residuals = self.rows_of(solution) + products - rhs
+        return np.sqrt(self._total * (np.abs(residuals) ** 2).mean(axis=0))

@@ -48,9 +48,9 @@ class System:
 Method = Callable[[System, Columns, int], tuple[Columns, int]]
 
 
-def batches(count: int) -> list[slice]:
+def batches(count: int, most: int = BATCH) -> list[slice]:
     """As few as can be, and of even size."""
-    edges = np.linspace(0, count, -(-count // BATCH) + 1).astype(int).tolist()
+    edges = np.linspace(0, count, -(-count // most) + 1).astype(int).tolist()
     return list(map(slice, edges[:-1], edges[1:]))
 
 

@@ -1,9 +1,8 @@
-"""Coefficients and forces, from the potentials on the hull."""
+"""Coefficients, forces and pressures, from the potentials on the hull."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,75 +11,51 @@ from hullwave.solver.arrays import Complexes, Floats, Integers
 from hullwave.solver.bem.flow import Flow
 from hullwave.solver.bem.layout import Layout
 
-# Columns turned to double precision at a time.
-_COLUMNS = 64
 
+class Loads(NamedTuple):
+    """Coefficients are (influenced mode, radiating mode), and forces (heading, mode) for unit
+    waves. The Haskind force is the whole exciting force, found without the scattered wave."""
 
-@dataclass(frozen=True)
-class Loads:
-    """Forces are (heading, mode), for waves of unit amplitude.
-
-    radiation (panel, mode) and scattered (panel, heading): as in Flow, on the hull's `panels`.
-    total: adds up an array over all holders of panels, if there are others.
-    """
-
-    layout: Layout
-    omega: float
-    headings: Floats
-    panels: Integers
-    radiation: Complexes
-    scattered: Complexes
-    total: Callable[[Complexes], Complexes] = np.asarray
+    added_mass: Floats
+    radiation_damping: Floats
+    froude_krylov_force: Complexes
+    diffraction_force: Complexes
+    haskind_force: Complexes
 
     @classmethod
     def of(cls, flow: Flow) -> "Loads":
         panels = np.arange(len(flow.layout.hull))
-        return cls(flow.layout, flow.omega, flow.headings, panels, flow.radiation, flow.scattered)
-
-    @cached_property
-    def froude_krylov_force(self) -> Complexes:
-        head = self.layout.water.incident_head(self.omega, self.headings, self._centers)
-        return -self._specific_weight * self._integral(self._fluxes, head).T
-
-    @property
-    def diffraction_force(self) -> Complexes:
-        return -self._specific_weight * self._integral(self._fluxes, self.scattered).T
-
-    @property
-    def haskind_force(self) -> Complexes:
-        """The whole exciting force, found without the scattered wave."""
-        gradient = self.layout.water.incident_gradient(self.omega, self.headings, self._centers)
-        inflow = np.einsum("phx,px->hp", gradient, self.layout.hull.area_vectors[self.panels])
-        return self.froude_krylov_force + self._specific_weight * self._integral(
-            inflow, self.radiation
+        return integrate(
+            flow.layout, flow.omega, flow.headings, panels, [flow.radiation], flow.scattered
         )
 
-    @property
-    def coefficients(self) -> tuple[Floats, Floats]:
-        """Added mass and radiation damping, both (influenced mode, radiating mode)."""
-        both = -self.layout.water.density * self._integral(self._fluxes, self.radiation)
-        return both.real, both.imag * (self.omega if math.isfinite(self.omega) else 0.0)
 
-    @property
-    def _specific_weight(self) -> float:
-        return self.layout.water.density * self.layout.water.gravity
+def integrate(
+    layout: Layout,
+    omega: float,
+    headings: Floats,
+    panels: Integers,
+    radiation: Iterable[Complexes],
+    scattered: Complexes,
+    total: Callable[[Complexes], Complexes] = np.asarray,
+) -> Loads:
+    """Over some of the hull's panels; `total` adds up an array over all who hold panels.
 
-    @cached_property
-    def _centers(self) -> Floats:
-        return self.layout.hull.centers[self.panels]
-
-    @cached_property
-    def _fluxes(self) -> sparse.csr_array:
-        """(mode, panel) times the areas."""
-        return sparse.csr_array(
-            self.layout.flux[self.panels].T * self.layout.hull.areas[self.panels]
-        )
-
-    def _integral(self, weights: sparse.csr_array | Complexes, values: Complexes) -> Complexes:
-        firsts = range(0, values.shape[1], _COLUMNS)
-        return self.total(
-            np.hstack([weights @ values[:, first : first + _COLUMNS] for first in firsts])
-        )
+    radiation: (panel, mode) a few modes at a time, none of which is kept.
+    scattered: (panel, heading).
+    """
+    water, hull = layout.water, layout.hull
+    weight, centers = water.density * water.gravity, hull.centers[panels]
+    fluxes = sparse.csr_array(layout.flux[panels].T * hull.areas[panels])
+    gradient = water.incident_gradient(omega, headings, centers)
+    inflow = np.einsum("phx,px->hp", gradient, hull.area_vectors[panels])
+    integrals = total(np.hstack([np.vstack([fluxes @ some, inflow @ some]) for some in radiation]))
+    both, reaction = -water.density * integrals[: fluxes.shape[0]], integrals[fluxes.shape[0] :]
+    heads = water.incident_head(omega, headings, centers), scattered
+    incident, diffraction = (-weight * total(fluxes @ head).T for head in heads)
+    damping = both.imag * (omega if math.isfinite(omega) else 0.0)
+    haskind: Complexes = np.add(incident, weight * reaction)
+    return Loads(both.real, damping, incident, diffraction, haskind)
 
 
 def hull_pressures(flow: Flow) -> tuple[Complexes, Complexes, Complexes]:

@@ -50,7 +50,7 @@ def problem(cloud, tolerance=1e-4):
     )
     everything = np.arange(len(cloud.centers))
     return (
-        CompressedSolver(Team(), gmres, cloud, entries, known, tolerance),
+        CompressedSolver(Team(), gmres, cloud, entries, known, tolerance, known.shape[1] + 1),
         entries(everything, everything),
         known,
     )
@@ -58,7 +58,7 @@ def problem(cloud, tolerance=1e-4):
 
 def error_of(solver, matrices, known):
     forcing = np.ones((known.shape[0], 1), complex)
-    found = np.hstack(solver.solve(forcing, start=0.5 * forcing))
+    found = np.hstack([*solver.of_known(), solver.of_forcing(forcing, start=0.5 * forcing)])
     exact = np.linalg.solve(
         np.eye(len(forcing)) + matrices[1], np.hstack([-matrices[0] @ known, forcing])
     )
