@@ -3,15 +3,13 @@
 Whole processes on two ranks unless said otherwise. About 15 minutes, and up to 20 GB.
 """
 
-import argparse
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import hullwave
 from benchmarks.farms import farm, pontoon, write
-from benchmarks.measure import REFERENCE, hullwave_run, machine, publish, table
+from benchmarks.measure import REFERENCE, hullwave_run, publish_tables, table
 
 QUANTITIES = {
     "added_mass": "added mass",
@@ -46,10 +44,7 @@ def accuracy(folder: Path) -> str:
     for name, case in cases.items():
         exact = solved(folder, case, method="iterative", ranks_per_system=2)[1]["hydro"].load()
         cost, result = solved(folder, case, **COMPRESSED, symmetry=False)
-        errors = [
-            np.abs(result["hydro"][key] - exact[key]).max() / np.abs(exact[key]).max()
-            for key in QUANTITIES
-        ]
+        errors = [_worst(result["hydro"][key], exact[key], exact) for key in QUANTITIES]
         figures = [
             f"{cost.seconds:.0f} s",
             f"{2 * cost.megabytes / 1e3:.1f} GB",
@@ -59,6 +54,18 @@ def accuracy(folder: Path) -> str:
             [name, f"{result['mesh'].area.size:,}", *(f"{error:.0e}" for error in errors), *figures]
         )
     return table(["case", "panels", *QUANTITIES.values(), "time", "memory", "steps"], rows)
+
+
+def _worst(ours, exact, hydro) -> float:
+    """Over each mode's own peak; for a coupling, over the geometric mean of the two modes'.
+    Modes that move no water, such as the yaw of a cylinder, are left out."""
+    masses = np.diagonal(hydro.added_mass.values[0])
+    alive = np.flatnonzero(masses > 1e-6 * masses.max())
+    errors, peaks = (np.abs(values.values).max(axis=0) for values in (ours - exact, exact))
+    if "heading" in exact.dims:
+        return (errors.max(axis=0)[alive] / peaks.max(axis=0)[alive]).max()
+    sizes = np.sqrt(np.diag(peaks)[alive])
+    return (errors[np.ix_(alive, alive)] / np.outer(sizes, sizes)).max()
 
 
 def growth(folder: Path) -> str:
@@ -142,21 +149,9 @@ def shares(folder: Path) -> str:
     )
 
 
-def main() -> None:
-    tables = {"accuracy": accuracy, "growth": growth, "one-body": one_body, "shares": shares}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="update docs/large-models.md")
-    parser.add_argument("--only", choices=tables)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for name in [arguments.only] if arguments.only else tables:
-            publish(
-                "large-models.md",
-                name,
-                f"{tables[name](Path(folder))}\n\nOn {machine()}.",
-                arguments.write,
-            )
-
-
 if __name__ == "__main__":
-    main()
+    publish_tables(
+        "large-models.md",
+        __doc__,
+        {"accuracy": accuracy, "growth": growth, "one-body": one_body, "shares": shares},
+    )

@@ -1,12 +1,14 @@
 """Running whole processes, and timing them from outside."""
 
+import argparse
 import os
 import platform
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,3 +69,15 @@ def publish(page: str, name: str, text: str, write: bool) -> None:
         path, mark = ROOT / "docs" / page, f"<!-- {name} -->\n"
         before, _, after = path.read_text().split(mark)
         path.write_text(f"{before}{mark}{text}\n{mark}{after}")
+
+
+def publish_tables(page: str, about: str, tables: Mapping[str, Callable[[Path], str]]) -> None:
+    """A benchmark's command line. Each table is made in a temporary folder."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("--write", action="store_true", help=f"update docs/{page}")
+    parser.add_argument("--only", choices=tables)
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else tables:
+        with tempfile.TemporaryDirectory() as folder:
+            text = f"{tables[name](Path(folder))}\n\nOn {machine()}."
+        publish(page, name, text, arguments.write)

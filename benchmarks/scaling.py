@@ -3,16 +3,14 @@
 Whole processes with warm caches, on built-in shapes. About 6 minutes on two cores.
 """
 
-import argparse
 import re
 import subprocess
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import hullwave
-from benchmarks.measure import HULLWAVE, ROOT, hullwave_run, machine, publish, table
+from benchmarks.measure import HULLWAVE, ROOT, hullwave_run, publish_tables, table
 
 SEMI = (ROOT / "examples" / "semi_submersible" / "case.toml").read_text()
 
@@ -67,17 +65,7 @@ def estimates(folder: Path) -> str:
     return table(headers, rows)
 
 
-def main() -> None:
-    tables = {"scaling": ranks_and_threads, "estimates": estimates}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
-    parser.add_argument("--only", choices=tables)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for name in [arguments.only] if arguments.only else tables:
-            text = f"{tables[name](Path(folder))}\n\nOn {machine()}."
-            publish("performance.md", name, text, arguments.write)
-
-
 if __name__ == "__main__":
-    main()
+    publish_tables(
+        "performance.md", __doc__, {"scaling": ranks_and_threads, "estimates": estimates}
+    )

@@ -100,6 +100,7 @@ def compressed(work: Work, ranks: int, petsc: bool) -> Cost:
     solving = _product_seconds(applied, columns) * (steps + 3) + _product_seconds(applied, coarse)
     memory = 8 * (kept * census.blocks_kept + share * census.off_diagonal + own * CHECKED_ROWS)
     memory += _krylov_memory(steps + 16, own, min(columns, operator.BATCH), petsc) + 40 * coarse**2
+    memory += 200 * own * work.headings
     memory += 40 * census.largest_block**2 + 64 * work.panels * columns * bool(work.outputs)
     return Cost(0, building + solving, (steps + 3) * _step_seconds(ranks, own * columns), memory)
 

@@ -61,8 +61,10 @@ def choose(work: Work, settings: Solver, machine: Machine) -> Plan:
         return min(fitting, key=_effort)
     least = min(plan.most_memory for plan in plans)
     remedy = "Give each rank more memory, or use fewer panels"
-    if ranks := _ranks_needed(work, settings, machine, memory):
+    if settings.method != "direct" and (ranks := _ranks_needed(work, settings, machine, memory)):
         remedy = f"With that much each, it needs {counted(ranks, 'rank')} to a system, and PETSc"
+    if settings.method in ("direct", "iterative"):
+        remedy += '. Or use method = "auto", which can compress the system'
     raise InputError(
         f"{work.panels:,} panels would take {gigabytes(least)} a rank, and there is "
         f"{gigabytes(memory)}. {remedy}"

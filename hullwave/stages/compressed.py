@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
+from hullwave.io.case.schema import LEAST_TOLERANCE
 from hullwave.log import progress
 from hullwave.parallel.compressed.solver import CompressedSolver
 from hullwave.parallel.compressed.tree import Cloud
@@ -28,6 +29,13 @@ def cloud_of(model: Model, omega: float) -> Cloud:
     panels, objects = model.layout.panels, model.panels_at(omega)
     kinds = list(zip(model.kinds, map(len, objects), strict=True))
     return Cloud(panels.centers, panels.radii, objects, kinds)
+
+
+def tolerance_at(model: Model, omega: float, asked: float) -> float:
+    """The force on a body much smaller than the wave is a small difference across it, so the
+    field must be that much more exact."""
+    smallest = min(np.linalg.norm(np.ptp(mesh.bounds, axis=0)) for mesh in model.wetted)
+    return max(asked * min(model.water.wavenumber(omega) * float(smallest), 1), LEAST_TOLERANCE)
 
 
 class CompressedFlows:
@@ -79,9 +87,8 @@ class CompressedFlows:
         flux = sparse.csr_array(layout.flux, copy=True)
         flux.resize(len(layout.panels), flux.shape[1])  # lids have none
         cloud, columns = cloud_of(self._model, omega), flux.shape[1] + headings
-        return CompressedSolver(
-            self._group, self._method, cloud, entries, flux, self._tolerance, columns
-        )
+        tolerance = tolerance_at(self._model, omega, self._tolerance)
+        return CompressedSolver(self._group, self._method, cloud, entries, flux, tolerance, columns)
 
     def _radiation(self, omega: float, solver: CompressedSolver) -> Iterator[Complexes]:
         name, done = f"hydro: {omega:.4g} rad/s", 0

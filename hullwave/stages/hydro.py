@@ -24,7 +24,7 @@ from hullwave.solver.arrays import Floats
 from hullwave.solver.motions import response
 from hullwave.solver.notices import Notice, blame
 from hullwave.solver.review import Review, Vitals
-from hullwave.stages.compressed import CompressedFlows, cloud_of
+from hullwave.stages.compressed import CompressedFlows, cloud_of, tolerance_at
 from hullwave.stages.hydrostatics import DAMPING, MASS, MATRIX, dof_coordinates
 from hullwave.stages.pressures import FieldPoints, HullPressure
 from hullwave.stages.worker import DenseFlows, Worker
@@ -58,6 +58,7 @@ class Hydro:
         highest = max(omegas, key=layout.size_at)
         small = layout.size_at(highest) < LEAST_COMPRESSED and self._settings.method == "auto"
         dense = small or self._settings.method in ("direct", "iterative")
+        tolerance = tolerance_at(model, min(omegas), self._settings.tolerance)
         return Work(
             frequencies=len(omegas),
             headings=len(self._headings),
@@ -67,7 +68,7 @@ class Hydro:
             unknowns=layout.size_at(highest),
             modes_in_part=max(len(modes) for modes, _ in layout.flux_parts),
             outputs=sum(extra.values for extra in self._extras),
-            census=None if dense else Census.of(Tree(cloud_of(model, highest))),
+            census=None if dense else Census.of(Tree(cloud_of(model, highest)), tolerance),
         )
 
     def worker(

@@ -18,7 +18,8 @@ _COLUMNS = {
     "yaw": {"deg", "degree", "degrees", "°"},
     "name": set(),
 }
-_HEADER = re.compile(r"#?\s*(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?")
+_REMARKS = {"comment", "comments", "description", "note", "notes", "remark", "remarks"}
+_HEADER = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 # Could be a decimal comma, or could group thousands.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -39,12 +40,12 @@ def read_positions(path: Path, most: int) -> list[Place]:
     lines = read_text(path, guess_encoding=False).split("\n")
     start, separator = _find_header(path, lines)
     with blame(f"{path}, line {start + 1}"):
-        columns = _columns(_cells(lines[start], separator))
+        columns = _columns(_header(lines[start], separator))
     numbered = (
         (number, _cells(line, separator))
         for number, line in enumerate(lines[start + 1 :], start + 2)
     )
-    rows = {number: cells for number, cells in numbered if any(cells) and cells[0][:1] != "#"}
+    rows = {number: cells for number, cells in numbered if _is_row(cells, columns)}
     if not 0 < len(rows) <= most:
         raise InputError(
             f"{path}: has {len(rows):,} rows of positions; it must have from 1 to {most:,}"
@@ -53,7 +54,7 @@ def read_positions(path: Path, most: int) -> list[Place]:
         cell
         for cells in rows.values()
         for name, cell in zip(columns, cells, strict=False)
-        if name != "name"
+        if name not in ("name", "")
     ]
     comma = separator != "," and _has_decimal_commas(figures)
     places = []
@@ -75,6 +76,14 @@ def _cells(line: str, separator: str) -> list[str]:
         return [line]
 
 
+def _header(line: str, separator: str) -> list[str]:
+    """numpy writes it as a comment. A # that is a cell of its own heads the rows' numbers."""
+    return [
+        cell.lstrip("# ")
+        for cell in _cells(line.lstrip("# ") if separator == " " else line, separator)
+    ]
+
+
 def _title(cell: str) -> tuple[str, str | None]:
     """A header's name and unit."""
     found = _HEADER.fullmatch(cell.lower())
@@ -84,7 +93,7 @@ def _title(cell: str) -> tuple[str, str | None]:
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str]:
     for number, line in enumerate(lines[:50]):
         for separator in ",;\t| ":
-            names = [_title(cell)[0] for cell in _cells(line, separator)]
+            names = [_title(cell)[0] for cell in _header(line, separator)]
             is_prose = separator == " " and not set(names) <= {*_COLUMNS, ""}
             if {"x", "y"} <= set(names) and not is_prose:
                 return number, separator
@@ -94,6 +103,7 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str]:
 def _columns(cells: list[str]) -> list[str]:
     names: list[str] = []
     for name, unit in map(_title, cells):
+        name = "" if name in _REMARKS else name
         if name and name not in _COLUMNS:
             raise InputError(f"{name!r} is not a column; {nearest(name, list(_COLUMNS))}")
         if name and name in names:
@@ -102,6 +112,12 @@ def _columns(cells: list[str]) -> list[str]:
             raise InputError(f"{name} is in {unit}; give lengths in m and yaw in degrees")
         names.append(name)
     return names
+
+
+def _is_row(cells: list[str], columns: list[str]) -> bool:
+    """A line that starts with # is a comment, unless that could be its name."""
+    named = columns[0] == "name" and len(cells) >= len(columns)
+    return any(cells) and (named or not cells[0].startswith("#"))
 
 
 def _has_decimal_commas(cells: list[str]) -> bool:
@@ -113,8 +129,10 @@ def _place(columns: list[str], cells: list[str], comma: bool) -> Place:
     if any(cells[len(columns) :]):
         raise InputError("has more cells than the header; write decimals with a point")
     row = dict(zip(columns, cells + [""] * len(columns), strict=False))
-    row.pop("", None)  # an empty column, or a table's index
+    row.pop("", None)  # an empty column, remarks or a table's index
     name = row.pop("name", "")
+    if name.lower() in ("total", "sum") or name.startswith("#"):
+        raise InputError(f"{name!r} may be no body; remove the row, or give it another name")
     return Place(name=name, **{key: _number(key, cell, comma) for key, cell in row.items()})
 
 

@@ -22,6 +22,8 @@ from hullwave.io.case.values import (
 )
 
 MOST_BODIES = 1000
+# The Green function's tables are no more exact than this.
+LEAST_TOLERANCE = 1e-5
 MOST_FIELD_POINTS = 1_000_000
 # rad/s: periods from ten weeks down to 6 µs.
 FREQUENCIES = (1e-6, 1e6)
@@ -87,7 +89,7 @@ class Solver(Table):
     """memory_per_rank: in GB, where the machine's free memory is not the limit."""
 
     method: Literal["auto", "direct", "iterative", "compressed"] = "auto"
-    tolerance: Annotated[Number, Field(ge=1e-5, le=1e-2)] = 1e-4
+    tolerance: Annotated[Number, Field(ge=LEAST_TOLERANCE, le=1e-2)] = 1e-4
     ranks_per_system: int | Literal["auto"] = "auto"
     symmetry: Switch = True
     rao_force: Literal["diffraction", "haskind"] = "diffraction"

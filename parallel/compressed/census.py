@@ -7,13 +7,13 @@ import numpy as np
 from hullwave.parallel.compressed.partition import Partition
 from hullwave.parallel.compressed.tree import Tree
 
-# Members of a skeleton at the default tolerance, on hulls in waves that their panels resolve.
-USUAL_RANK = 60
+# Members of a skeleton for each digit of the tolerance squared, on hulls that resolve their waves.
+RANK_PER_DIGIT = 3.75
 
 
 @dataclass(frozen=True)
 class Census:
-    """Counts of entries, but for the first four.
+    """Counts of entries, but for the first five.
 
     candidates: unknowns and members that skeletons are chosen from.
     blocks_kept, blocks_cubed: over one block of each kind, size² and size³.
@@ -22,6 +22,7 @@ class Census:
     unknowns: int
     blocks: int
     largest_block: int
+    rank: float
     candidates: float
     blocks_applied: float
     blocks_kept: float
@@ -30,16 +31,18 @@ class Census:
     far: float
 
     @classmethod
-    def of(cls, tree: Tree) -> "Census":
+    def of(cls, tree: Tree, tolerance: float) -> "Census":
+        rank = RANK_PER_DIGIT * np.log10(tolerance) ** 2
         partition, sizes = Partition(tree, 1), tree.sizes.astype(float)
-        members = np.minimum(sizes, USUAL_RANK)
+        members = np.minimum(sizes, rank)
         blocks = sizes[list(tree.blocks)]
         kept = np.array(list(dict(zip(tree.blocks.values(), blocks, strict=True)).values()))
         return cls(
             unknowns=len(tree.order),
             blocks=len(blocks),
             largest_block=int(blocks.max()),
-            candidates=bool(partition.far) * (sizes[0] + 2 * USUAL_RANK * partition.opened.sum()),
+            rank=rank,
+            candidates=bool(partition.far) * (sizes[0] + 2 * rank * partition.opened.sum()),
             blocks_applied=blocks @ blocks,
             blocks_kept=kept @ kept,
             blocks_cubed=(kept**3).sum(),
@@ -49,4 +52,4 @@ class Census:
 
     @property
     def off_diagonal(self) -> float:
-        return self.near + self.far + 2 * USUAL_RANK * self.candidates
+        return self.near + self.far + self.rank * self.candidates

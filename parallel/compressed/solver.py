@@ -16,9 +16,11 @@ from hullwave.parallel.team import Team
 
 # The iteration stops at this share of the tolerance, so that its error is the lesser one.
 ITERATION_SHARE = 0.1
-# Rows of the uncompressed system that each solution is put into, and the residual that they may
-# show, as a multiple of the tolerance.
-CHECKED_ROWS, MOST_RESIDUAL = 128, 30
+# Rows of the uncompressed system that each solution is put into.
+CHECKED_ROWS = 160
+# The residual that they may show: a multiple of the tolerance, or what the rounding of an
+# ill-conditioned block's inverse can leave.
+RESIDUAL_PER_TOLERANCE, ROUNDING_RESIDUAL = 30, 3e-3
 
 
 class CompressedSolver:
@@ -49,7 +51,7 @@ class CompressedSolver:
             team, Partition(tree, team.size), sorted_entries, known, tolerance
         )
         self.operator, self.unknowns = operator, order[operator.own]
-        self._exact = _ExactRows(team, operator, sorted_entries, known)
+        self._exact = _ExactRows(team, operator, sorted_entries, known, _rows_to_check(tree))
         shapes = shapes_per_block(len(tree.blocks), columns)
         coarse: Operator = CoarseCorrection(team, operator, shapes) if shapes else np.asarray
         aim = max(ITERATION_SHARE * tolerance, TOLERANCE)
@@ -81,21 +83,36 @@ class CompressedSolver:
         """Skeletons come from samples, so nothing else proves that they missed nothing."""
         lengths = np.maximum(self._system.lengths(solution.T), 1e-30)
         residual = float((self._exact.misses(solution, rhs) / lengths).max())
-        if not residual <= MOST_RESIDUAL * self._tolerance:
+        if not residual <= max(RESIDUAL_PER_TOLERANCE * self._tolerance, ROUNDING_RESIDUAL):
             raise ConvergenceError(
                 f"in exact rows of the matrix, the compressed solution leaves {residual:.1e}"
             )
         self.residual = max(self.residual, residual)
 
 
+def _rows_to_check(tree: Tree) -> np.ndarray:
+    """Half are spread evenly over the unknowns, and half over the blocks, small ones too."""
+    middles = (tree.start + tree.sizes // 2)[list(tree.blocks)]
+    spreads = (
+        np.linspace(0, len(each) - 1, CHECKED_ROWS // 2).astype(int)
+        for each in (tree.order, middles)
+    )
+    by_unknown, by_block = spreads
+    return np.union1d(by_unknown, middles[by_block])
+
+
 class _ExactRows:
     """Some rows of the uncompressed system, of which each rank holds its own columns."""
 
     def __init__(
-        self, team: Team, operator: CompressedOperator, entries: Entries, known: sparse.csr_array
+        self,
+        team: Team,
+        operator: CompressedOperator,
+        entries: Entries,
+        known: sparse.csr_array,
+        rows: np.ndarray,
     ) -> None:
         self._team, self._total, own = team, known.shape[0], np.r_[operator.own]
-        rows = np.unique(np.linspace(0, self._total - 1, CHECKED_ROWS).astype(int))
         self._mine = np.isin(rows, own)
         self._local = rows[self._mine] - operator.own.start
         self._matrix = np.empty((len(rows), len(own)), np.complex64)

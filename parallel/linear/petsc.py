@@ -5,6 +5,7 @@ step is one matrix-matrix product. With real-scalar PETSc each complex number is
 """
 
 import importlib.util
+import traceback
 from contextlib import ExitStack
 from functools import cache
 from typing import Any
@@ -92,8 +93,15 @@ def krylov(system: System, rhs: Columns, most: int) -> tuple[Columns, int]:
         pc = owned(ksp.getPC())
         pc.setType("python")
         pc.setPythonContext(preconditioner)
+        stack.push(_release_wrappers)
         _solve(ksp, forcing, solution, system.aim * max(1, len(rhs) ** 0.5 / 2), most)
         return _take(solution, len(rhs)), ksp.getIterationNumber()
+
+
+def _release_wrappers(kind: Any, error: Any, frames: Any) -> None:
+    """The traceback of an error in a product refers to the shell. That would keep it alive until
+    PETSc ends, after Python has, and destroying it then is a crash."""
+    traceback.clear_frames(frames)
 
 
 def _solve(ksp: Any, forcing: Any, solution: Any, aim: float, most: int) -> None:

@@ -2,6 +2,9 @@
 
 There W ≈ -2K exp(K(z + ζ)) log(r₁ - z - ζ), and ∂W/∂ζ = K W + 2K/r₁. The integrals of these
 singular terms, less their values at the centroid, depend on no frequency and are found once.
+
+They are taken under a window that falls smoothly to zero. Cut off sharply, the corrections would
+not add up to zero where the rule is already right, and a wide, shallow hull magnifies that bias.
 """
 
 import math
@@ -25,8 +28,9 @@ _MOST_HALVINGS = 12
 class NearSurface:
     """Corrections for the pairs (rows[i], columns[i]) of points and panels.
 
-    missed: (5, pair) integral less one-point rule of the logarithm, of its derivative along the
-    level part of the normal, of 1/r₁, and of the normal derivative of 1/r₁; and -z - ζ.
+    missed: (6, pair) integral less one-point rule of the logarithm, of its derivative along the
+    level part of the normal and of 1/r₁, under the window; the same of 1/r₁ and of its normal
+    derivative without it; and -z - ζ.
     """
 
     rows: Integers
@@ -53,17 +57,17 @@ class NearSurface:
         )
         rows = np.concatenate([[], *found]).astype(np.int64)
         columns = np.repeat(shallow, np.array([len(near) for near in found], int))
-        missed = np.empty((5, len(rows)))
+        missed = np.empty((6, len(rows)))
         _missed(images, *panels, rows, columns, finest, missed)
         return cls(rows, columns, panels.traits[rankine.NORMAL_Z, columns], missed)
 
     def at(self, deep_wavenumber: float) -> Floats:
         """(2, pair) to add to the integrals of W and of its normal derivative, at K = ω² / g."""
-        logarithm, level_slope, inverse, inverse_slope, depth = self.missed
+        logarithm, level_slope, windowed, inverse, inverse_slope, depth = self.missed
         exponent = deep_wavenumber * depth
         strength = -2 * deep_wavenumber * np.exp(-exponent)
         source = strength * logarithm
-        dipole = strength * level_slope + self.normal_z * deep_wavenumber * (source + 2 * inverse)
+        dipole = strength * level_slope + self.normal_z * deep_wavenumber * (source + 2 * windowed)
         # Waves too short to reach the pair leave W = -2/r₁, as at infinite frequency.
         dry = np.clip((exponent - 2) / 4, 0, 1)
         dry = dry * dry * (3 - 2 * dry)
@@ -87,37 +91,43 @@ def _missed(
         nx, ny, area = traits[NORMAL_X, panel], traits[NORMAL_Y, panel], traits[AREA, panel]
         dx, dy, depth = traits[X, panel] - x, traits[Y, panel] - y, z - traits[Z, panel]
         apart = max(depth, finest - math.hypot(dx, dy))
-        logarithm, slope, inverse = _singular(dx, dy, apart, nx, ny)
+        logarithm, slope, rest = _singular(dx, dy, apart, traits, panel)
         integrals = _integrate(x, y, z, corners, traits, panel, pieces)
         source, dipole = rankine.exact(x, y, z, corners, traits, panel)
+        inverse = 1 / math.sqrt(dx * dx + dy * dy + apart * apart)
         height = apart * traits[rankine.NORMAL_Z, panel] - nx * dx - ny * dy
         out[0, pair] = integrals[0] - area * logarithm
         out[1, pair] = integrals[1] - area * slope
-        out[2, pair] = source - area * inverse
-        out[3, pair] = dipole - area * height * inverse**3
-        out[4, pair] = depth
+        out[2, pair] = source - integrals[2] - area * (inverse - rest)
+        out[3, pair] = source - area * inverse
+        out[4, pair] = dipole - area * height * inverse**3
+        out[5, pair] = depth
 
 
 @inlined
 def _singular(
-    dx: float, dy: float, depth: float, nx: float, ny: float
+    dx: float, dy: float, depth: float, traits: Double2, panel: int
 ) -> tuple[float, float, float]:
-    """log(r₁ + depth), its derivative along (nx, ny), and 1/r₁."""
+    """Under the window: log(r₁ + depth), and its derivative along the level part of the normal.
+    And what the window leaves of 1/r₁."""
+    reach = NEAR * traits[RADIUS, panel]
     distance = math.sqrt(dx * dx + dy * dy + depth * depth) + 1e-100
+    window = max(1 - (distance / reach) ** 2, 0.0) ** 3
     total = distance + abs(depth)
-    return math.log(total), (nx * dx + ny * dy) / (distance * total), 1 / distance
+    outward = traits[NORMAL_X, panel] * dx + traits[NORMAL_Y, panel] * dy
+    slope = outward / (distance * total)
+    return window * math.log(total / reach), window * slope, (1 - window) / distance
 
 
 @inlined
 def _integrate(
     x: float, y: float, z: float, corners: Double3, traits: Double2, panel: int, pieces: Double2
-) -> tuple[float, float]:
-    """The logarithm and its slope over a panel, whose pieces are halved until they are far.
+) -> tuple[float, float, float]:
+    """`_singular` over a panel, whose pieces are halved until they are far from the point.
 
     `pieces` is a stack of (u, v, width in u, width in v, halvings) in the unit square.
     """
-    nx, ny = traits[NORMAL_X, panel], traits[NORMAL_Y, panel]
-    logarithm = slope = 0.0
+    logarithm = slope = rest = 0.0
     _put(pieces[0], 0.5, 0.5, 1.0, 1.0, 0.0)
     waiting = 1
     while waiting:
@@ -136,10 +146,12 @@ def _integrate(
         for su in (-_GAUSS, _GAUSS):
             for sv in (-_GAUSS, _GAUSS):
                 px, py, pz, _, _, jacobian = _map(corners, panel, u + su * du, v + sv * dv)
-                values = _singular(px - x, py - y, z - pz, nx, ny)
-                logarithm += values[0] * jacobian * du * dv / 4
-                slope += values[1] * jacobian * du * dv / 4
-    return logarithm, slope
+                values = _singular(px - x, py - y, z - pz, traits, panel)
+                weight = jacobian * du * dv / 4
+                logarithm += values[0] * weight
+                slope += values[1] * weight
+                rest += values[2] * weight
+    return logarithm, slope, rest
 
 
 @inlined

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -28,6 +29,24 @@ ENDLESS_TASKS = """
 import time
 from hullwave.solver.bem.flow import FlowSolver
 FlowSolver.solve = lambda *arguments: time.sleep(600)
+"""
+
+
+STOP_IN_A_PRODUCT = """
+import sys
+import hullwave
+from hullwave.parallel.compressed.operator import CompressedOperator
+multiply = CompressedOperator.multiply
+def interrupted(self, vectors):
+    if sys._getframe(2).f_code.co_name == "mult":
+        raise hullwave.Stopped("SIGTERM")
+    return multiply(self, vectors)
+CompressedOperator.multiply = interrupted
+try:
+    hullwave.run("case.toml")
+except hullwave.Stopped as error:
+    kept = error
+    sys.exit(75)
 """
 
 
@@ -76,6 +95,16 @@ def test_the_time_limit_breaks_off_a_task_that_would_overrun_it(tmp_path, ranks)
     env = with_startup(tmp_path, ENDLESS_TASKS)
     done = command("run", write_case(tmp_path), "--time-limit", 4, ranks=ranks, env=env, status=75)
     assert "stopped by the time limit" in only_message(done)
+
+
+@needs_mpi
+@needs_petsc
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_stop_inside_one_of_petsc_s_products_keeps_its_status(tmp_path, ranks):
+    (tmp_path / "script.py").write_text(STOP_IN_A_PRODUCT)
+    write_case(tmp_path, f'[solver]\nmethod = "compressed"\nranks_per_system = {ranks or 1}')
+    done = finish(start("script.py", program=[sys.executable], ranks=ranks, cwd=tmp_path))
+    assert done.returncode == 75 and "Segmentation" not in done.stderr, done.stderr
 
 
 def test_a_run_in_slices_of_time_does_each_task_once(tmp_path, whole):

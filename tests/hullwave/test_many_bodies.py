@@ -107,3 +107,18 @@ def test_a_grid_and_a_file_are_the_bodies_written_out(tmp_path):
 def test_bad_arrays_are_refused(array, expected):
     with pytest.raises(hullwave.InputError, match=expected):
         solve({"mesh": BUOY, "array": array})
+
+
+def test_small_floats_beside_a_large_hull_are_right_mode_by_mode():
+    hull = {"shape": "box", "length": 100.0, "width": 40.0, "draft": 10.0, "panel_size": 5.0}
+    float_ = {"shape": "box", "length": 1.0, "width": 0.8, "draft": 0.4, "panel_size": 0.25}
+    floats = {"mesh": float_, "array": {"x": [-30, 5, 30], "y": [30, -45]}}
+    compressed, dense = (
+        r["hydro"].excitation_force for r in both_ways(hull, floats, omega=[0.5, 1])
+    )
+    errors = np.abs(compressed - dense).max(["omega", "heading"]) / np.abs(dense).max(
+        ["omega", "heading"]
+    )
+    by_mode = errors.values.reshape(-1, 6).max(axis=0)
+    # The yaw moment on a small box is of second order in its size over the wavelength.
+    assert by_mode[:5].max() < 1e-3 and by_mode[5] < 1e-2, by_mode

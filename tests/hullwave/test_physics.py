@@ -22,6 +22,16 @@ def test_errors_fall_as_the_square_of_the_panel_size():
     assert coarse / fine == pytest.approx(4, rel=0.15)
 
 
+@pytest.mark.parametrize("draft", [1.5, 6.0])
+def test_a_wide_shallow_pontoon_is_converged_at_six_panels_a_wavelength(draft):
+    """Its bottom nearly cancels its own image, which magnifies any bias of the quadrature."""
+    pontoon = {"shape": "box", "length": 80.0, "width": 80.0, "draft": draft}
+    coarse, fine = (
+        solve(pontoon | {"panel_size": size}, omega=[1.58])["hydro"] for size in (4.0, 2.0)
+    )
+    assert coarse.added_mass[0, 2, 2] == pytest.approx(float(fine.added_mass[0, 2, 2]), rel=0.02)
+
+
 def test_limits_of_a_hemisphere():
     """With its image it is a sphere in unbounded water, in surge at ω = 0 and in heave at ∞."""
     hydro = solve(BALL | {"panel_size": 0.2}, omega=[0, np.inf])["hydro"]

@@ -23,12 +23,12 @@ def read(tmp_path_factory):
 @pytest.mark.parametrize(
     "text",
     [
-        "x,y,yaw,name\n1.5,-20,30,Bøye 1\n1200,.25,0,b",
+        "x,y,yaw,name,remarks\n1.5,-20,30,Bøye 1,new\n1200,.25,0,b",
         'Farm layout\r\n\r\n"Name","X (m)","Y [m]","Yaw (deg)",\r\n'
         "Bøye 1, 1.5 ,-20,30,\r\n,,,,\r\nb,1.2E3,0.25,0,\r\n",
         "sep=;\nx;y;yaw;name\n1,5;-20;30;Bøye 1\n1200;0,25;0;b\n",
         "\tx\ty\tyaw\tname\n0\t1.5\t−20\t30\tBøye 1\n1\t1200\t0.25\t0\tb\n",
-        'x y yaw name\n1.5   -20  30 "Bøye 1"\n# a comment\n1200 0.25 0 b\n',
+        '# x y yaw name\n1.5   -20  30 "Bøye 1"\n# a comment\n1200 0.25 0 b\n',
     ],
 )
 def test_as_people_save_it(read, text, encoding):
@@ -46,6 +46,8 @@ def test_as_people_save_it(read, text, encoding):
         ("x (ft),y\n1,2", "x is in ft"),
         ("x,y\n1,2\n1,5,2,5", "line 3: has more cells"),
         ("x,y\n1,\n", "line 2: y is ''"),
+        ("name,x,y\n#1,1,2", "line 2: '#1' may be no body"),
+        ("name,x,y\na,1,2\nTotal,1,2", "line 3: 'Total' may be no body"),
         ("x,y\n1,nan", "line 2: y is 'nan'"),
         ("x;y\n1,200;3", "line 2: x is '1,200'"),
         ("x;y\n1,5;3.5", "line 2: x is '1,5'"),

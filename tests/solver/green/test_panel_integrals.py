@@ -6,11 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from benchmarks import green_quadrature
-from benchmarks.green_accuracy import tabulated
 from hullwave.solver.green.near_surface import NearSurface
 from hullwave.solver.green.rankine import FlatPanels, rankine_part
 from hullwave.solver.green.tables import Reach, wave_tables
+from hullwave.solver.green.wave import Ends, wave_part
 from hullwave.solver.mesh import shapes
 from hullwave.solver.mesh.panels import Mesh
 from hullwave.solver.water import Water
@@ -69,26 +68,31 @@ def test_solid_angle_of_a_closed_body():
     np.testing.assert_allclose(angles, [-4 * np.pi, -2 * np.pi, 0], atol=1e-4)
 
 
-@pytest.mark.parametrize("omega", [0.1, 0.3, 1.0])
-def test_the_correction_leaves_the_one_point_rule_a_higher_order_error(omega):
-    """A sloping panel at the waterline, seen from a point just under the surface beside it."""
-    panel = Mesh.of([[0, -0.5, 0], [-0.4, -0.5, -0.3], [-0.4, 0.5, -0.3], [0, 0.5, 0]])
-    point, water = np.array([0.05, 0.3, -0.05]), Water()
-    deep, normal = omega**2 / water.gravity, panel.normals[0]
+def sheet(side, depth):
+    """Square panels that face down, 24 m by 24 m."""
+    steps = np.arange(-12 + side / 2, 12, side)
+    centers = np.stack(np.meshgrid(steps, steps, -depth), axis=-1).reshape(-1, 1, 3)
+    return Mesh.of(centers + side * SQUARE[::-1])
 
-    def value_and_slope(source, wave):
-        level = source[:2] - point[:2]
-        value, radial, _, up = wave(np.hypot(*level), point[2], source[2])
-        return np.array([value, radial * level @ normal[:2] / np.hypot(*level) + up * normal[2]])
 
-    nodes, weights = gauss_points(panel.corners[0], 30)
-    exact = weights @ [
-        value_and_slope(node, lambda *at: green_quadrature.deep_water(deep, *at)) for node in nodes
-    ]
-    tables = wave_tables(water, omega, Reach(2.0, 1.0, 0.01))
-    one_point = panel.areas[0] * value_and_slope(
-        panel.centers[0], lambda *at: tabulated(tables, *at)
-    )
-    correction = NearSurface.between(point[None], FlatPanels.of(panel), 1, 0.01).at(deep)[:, 0]
-    share_left = np.abs(one_point + correction - exact) / np.abs(one_point - exact)
-    assert (share_left < 5 * deep * panel.edge_lengths.max() + 0.01).all()
+@pytest.mark.parametrize("depth", [0.05, 0.2, 1.0])
+def test_the_corrected_one_point_rule_on_a_sheet_just_under_the_surface(depth):
+    """At the greatest depth the rule is right as it is, and the correction must not spoil it."""
+    point, water, omega = np.array([[0.5, 0.5, -depth]]), Water(), 2.0
+    tables = wave_tables(water, omega, Reach(40.0, 2.0, 0.01))
+
+    def one_point_rule(mesh):
+        out = np.zeros((3, 1, 2 * len(mesh)), np.float32)
+        ends = Ends.at(point, 0 * point, tables), Ends.at(mesh.centers, mesh.normals, tables)
+        wave_part(tables, ends[0], slice(0, 1), ends[1], slice(0, len(mesh)), out)
+        return out.view(np.complex64)[:2, 0] * mesh.areas
+
+    def strength(mesh):
+        return np.exp(-((mesh.centers - point) ** 2).sum(axis=1) / 18)
+
+    coarse, fine = sheet(1.0, depth), sheet(0.04, depth)
+    exact, plain = one_point_rule(fine) @ strength(fine), one_point_rule(coarse) @ strength(coarse)
+    near = NearSurface.between(point, FlatPanels.of(coarse), len(coarse), 0.01)
+    corrected = plain + near.at(omega**2 / water.gravity) @ strength(coarse)[near.columns]
+    assert np.abs(corrected / exact - 1).max() < 0.01
+    assert depth == 1 or np.abs(plain / exact - 1).max() > 0.05
