@@ -34,6 +34,7 @@ mesh = {{ shape = "box", length = 30.0, width = 12.0, draft = 4.0, panel_size = 
 hull_pressure = true
 """
 FREQUENCIES = 90
+AIMS = ["the final write", "a task", "a task", "the final write", "a task", "the start"]
 
 
 class Trial(NamedTuple):
@@ -60,7 +61,7 @@ class Rig:
         chance, result = random.Random(seed), self._folder / f"trial{seed}.h5"
         shutil.copy(self._folder / "older.h5", result)
         launcher = self._start(result, ranks=2)
-        moment = self._await_moment(launcher, result, chance, in_write=seed % 3 == 0)
+        moment = self._await_moment(launcher, result, chance, AIMS[seed % len(AIMS)])
         victims = _kill(launcher, chance)
         kept = len(list(Path(f"{result}.work").glob("tasks/*.npz")))
         left = hullwave.open_result(result)["hydro"].load().omega.size
@@ -81,19 +82,21 @@ class Rig:
         return psutil.Popen(command, env=os.environ | MPI_SETTINGS, **quiet)
 
     def _await_moment(
-        self, launcher: psutil.Popen, result: Path, chance: random.Random, in_write: bool
+        self, launcher: psutil.Popen, result: Path, chance: random.Random, aim: str
     ) -> str:
-        """The final write is brief, so a third of the trials aim at it."""
-        if not in_write:
-            time.sleep(delay := chance.uniform(0.1, 0.95) * self._seconds)
-            return f"{delay:.2f} s in"
-        while launcher.poll() is None:
+        """Start-up would take most moments of so short a run, so trials aim at its parts."""
+        pattern, count, longest = {
+            "the start": ("", 0, self._seconds),
+            "a task": ("tasks/*.npz", chance.randint(1, FREQUENCIES - 5), 0.05),
+            "the final write": ("scratch-*/result.h5", 1, 0.35),
+        }[aim]
+        while count and launcher.poll() is None:
             with suppress(FileNotFoundError):
-                if any(Path(f"{result}.work").glob("scratch-*/result.h5")):
+                if len(list(Path(f"{result}.work").glob(pattern))) >= count:
                     break
             time.sleep(0.002)
-        time.sleep(delay := chance.uniform(0, 0.35))
-        return f"{delay:.2f} s into the write"
+        time.sleep(delay := chance.uniform(0, longest))
+        return f"{delay:.2f} s after {aim}"
 
     def _difference(self, hydro) -> float:
         pairs = (

@@ -75,7 +75,7 @@ def sheet(side, depth):
     return Mesh.of(centers + side * SQUARE[::-1])
 
 
-@pytest.mark.parametrize("depth", [0.05, 0.2, 1.0])
+@pytest.mark.parametrize("depth", [0.05, 0.1, 1.0])
 def test_the_corrected_one_point_rule_on_a_sheet_just_under_the_surface(depth):
     """At the greatest depth the rule is right as it is, and the correction must not spoil it."""
     point, water, omega = np.array([[0.5, 0.5, -depth]]), Water(), 2.0
