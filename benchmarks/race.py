@@ -48,7 +48,7 @@ def theirs(folder: Path, depth: str, count: int) -> Cost:
 
 def peer_python() -> Path:
     home = ROOT / "build" / "peers"
-    if not (home / "bin" / "capytaine").exists():
+    if not any(home.glob("lib/*/site-packages/capytaine")):
         subprocess.run([sys.executable, "-m", "venv", home], check=True)
         subprocess.run([home / "bin" / "pip", "install", "-q", "capytaine==3.0.*"], check=True)
     return home / "bin" / "python"
