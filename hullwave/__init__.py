@@ -5,9 +5,13 @@ imported on first use, so that a rank can size its thread pools before numpy sta
 """
 
 import importlib
+import os
 from typing import Any
 
 __version__ = "0.1.0"
+
+# OpenBLAS's idle threads spin for 2²⁸ cycles, on the cores that the kernels' threads need next.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "21")
 
 _HOMES = {
     "run": "hullwave.api",

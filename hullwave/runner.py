@@ -6,8 +6,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
-from threadpoolctl import threadpool_limits
-
 from hullwave import __version__, kernels, plan
 from hullwave.io.case.file import case_text
 from hullwave.io.store.journal import Journal
@@ -17,7 +15,7 @@ from hullwave.io.store.writer import ResultWriter, parallel_hdf5
 from hullwave.job import Job
 from hullwave.log import Log
 from hullwave.parallel.linear import petsc
-from hullwave.parallel.resources import Resources
+from hullwave.parallel.resources import Resources, blas_threads
 from hullwave.parallel.stopping import Stopper
 from hullwave.parallel.team import World
 from hullwave.solver.notices import InputError, Notice, blame, counted
@@ -38,7 +36,7 @@ class Runner:
     def run(self, load: Callable[[], Job], request: Request) -> None:
         """`load` is called on the leader alone, so that a thousand ranks do not read the meshes."""
         world, log = self._world, self._log
-        with ExitStack() as held, threadpool_limits(self._resources.threads), world.together():
+        with ExitStack() as held, blas_threads(self._resources.threads), world.together():
             with log.stage("prepare"):
                 job, hydro = world.by_leader(lambda: self._prepare(load))
                 workspace, earlier = world.by_leader(lambda: claim(request, held))

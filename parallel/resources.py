@@ -4,6 +4,7 @@ import os
 import socket
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,6 +48,21 @@ def thread_count(cores: set[int], neighbours: list[set[int]]) -> int:
     if asked.isdigit():
         limits.append(int(asked))
     return max(1, int(min(limits)))
+
+
+@contextmanager
+def blas_threads(threads: int) -> Iterator[None]:
+    """numpy's and scipy's wheels each bring a BLAS, and idle threads of one spin on the cores that
+    the other needs. The large products are scipy's, so numpy's own BLAS gets one thread."""
+    from threadpoolctl import ThreadpoolController
+
+    pools = ThreadpoolController()
+    paths = [pool["filepath"] for pool in pools.info() if pool["user_api"] == "blas"]
+    numpys = [
+        path for path in paths if len(paths) > 1 and "numpy" in "".join(Path(path).parts[-3:-1])
+    ]
+    with pools.limit(limits=threads), pools.select(filepath=numpys).limit(limits=1):
+        yield
 
 
 def free_memory() -> float:

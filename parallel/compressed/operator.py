@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 from hullwave.parallel.compressed.bases import KNOWN, UNKNOWN, Basis, Entries, layered, nested_bases
 from hullwave.parallel.compressed.partition import Partition
 from hullwave.parallel.exchange import Exchange
-from hullwave.parallel.linear.dense import factorised
+from hullwave.parallel.linear.dense import factorised, matmul
 from hullwave.parallel.team import Team
 
 # Right-hand sides at a time: Krylov vectors of more would outweigh the operator.
@@ -89,7 +89,7 @@ class CompressedOperator:
         """M⁻¹ x"""
         result = np.empty(vectors.shape, np.complex64)
         for run, inverse in self._inverses:
-            np.matmul(inverse, vectors[run], out=result[run])
+            result[run] = matmul(inverse, vectors[run])
         return result
 
     def of_known(self, columns: slice) -> np.ndarray:
@@ -228,7 +228,7 @@ def _places(start: int, sizes: dict[int, int]) -> tuple[dict[int, slice], int]:
 def _apply(steps: list[_Product], source: np.ndarray, target: np.ndarray) -> None:
     for into, matrix, of in steps:
         # A real matrix takes a complex vector as twice the columns.
-        target[into] += (matrix @ source[of].view(matrix.dtype)).view(np.complex64)
+        target[into] += matmul(matrix, source[of].view(matrix.dtype)).view(np.complex64)
 
 
 def _sow(seeds: list[_Seed], wanted: slice, target: np.ndarray) -> None:

@@ -70,11 +70,17 @@ def factorised(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return factors, pivots
 
 
+def matmul(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """left @ right in single precision, by the BLAS that has the threads, and with no copies."""
+    if not (left.size and right.size):
+        return left @ right
+    gemm = blas.cgemm if np.iscomplexobj(left) else blas.sgemm
+    (a, turn_a), (b, turn_b) = ((x, 1) if x.flags.f_contiguous else (x.T, 0) for x in (right, left))
+    return gemm(1.0, a, b, trans_a=turn_a, trans_b=turn_b).T
+
+
 def _product(matrix: np.ndarray, columns: Columns) -> Columns:
-    """By the LU's BLAS, so that only one pool of threads spins."""
-    if not len(matrix):
-        return columns[:, :0]
-    return blas.cgemm(1.0, matrix.T, columns.T, trans_a=1).T
+    return matmul(columns, matrix.T)
 
 
 def _inverse(matrix: np.ndarray) -> Operator:
