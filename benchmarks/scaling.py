@@ -26,7 +26,7 @@ def semi(folder: Path, frequencies: int, panel_size: float = 2.0, solver: str = 
 
 def ranks_and_threads(folder: Path) -> str:
     hullwave_run(semi(folder, 2), folder / "warm.h5", ranks=1)
-    case, rows, first = semi(folder, 320), [], None
+    case, rows, first = semi(folder, 400), [], None
     for ranks, threads in ((1, 1), (2, 1), (1, 2), (16, 1)):
         seconds = hullwave_run(case, folder / "result.h5", ranks, threads).seconds
         result = hullwave.open_result(folder / "result.h5")
