@@ -1,5 +1,6 @@
 """`hullwave doctor`: what was found, and what to do about what was not."""
 
+import os
 import platform
 from argparse import Namespace
 from collections.abc import Callable
@@ -31,9 +32,9 @@ def _report(world: World, resources: Resources) -> None:
     )
     _line("MPI", mpi_library, "Runs use one process, with threads")
     _line("PETSc", _petsc, "Each system is solved on one rank")
-    _line("HDF5", lambda: _hdf5(world), "")
-    _line("BLAS", _blas, "")
-    _line("kernels", _kernels, "")
+    print(f"HDF5: {_hdf5()}")
+    print(f"BLAS: {_blas()}")
+    print(f"kernels: {_kernels()}")
 
 
 def _line(name: str, probe: Callable[[], str], without: str) -> None:
@@ -53,9 +54,7 @@ def _petsc() -> str:
     return f"{version}, {np.dtype(library.ScalarType).name} scalars"
 
 
-def _hdf5(world: World) -> str:
-    import os
-
+def _hdf5() -> str:
     os.environ.setdefault("H5PY_ALWAYS_USE_MPI", "1")  # as a run on several ranks would
     import h5py
 

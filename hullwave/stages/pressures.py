@@ -65,13 +65,13 @@ class FieldPoints:
     def __init__(self, model: Model, points: Floats, inputs: str) -> None:
         self._water, self._points = model.water, points
         self.values = 30 * len(points)
-        distances, radii = field.clearance(model.layout, points)
+        clearance = field.Clearance.of(model.layout.hull, points)
         self._wet = field.in_water([body.hull for body in model.bodies], points)
-        self._wet &= ~field.on_hull(model.layout, points)
+        self._wet &= ~clearance.on_hull
         self.notices = [
             *_about(~self._wet, "dry_points", "lie inside a body or on it, and hold NaN"),
             *_about(
-                self._wet & (distances < 1.5 * radii),
+                self._wet & (clearance.distances < 1.5 * clearance.radii),
                 "close_points",
                 "are closer to a hull than its panels are large, so their velocities are rough",
             ),

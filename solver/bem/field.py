@@ -13,6 +13,7 @@ from hullwave.solver.bem.influence import Influence
 from hullwave.solver.bem.layout import Layout
 from hullwave.solver.green.tables import wave_tables
 from hullwave.solver.mesh.hull import Hull
+from hullwave.solver.mesh.panels import Mesh
 from hullwave.solver.mesh.search import times_enclosed
 
 # Matrix entries held at a time.
@@ -70,18 +71,24 @@ def in_water(hulls: Sequence[Hull], points: Floats) -> Booleans:
     return wet
 
 
-def on_hull(layout: Layout, points: Floats) -> Booleans:
-    """There the representation jumps, and the hull's own pressure is the one to use."""
-    hull = layout.hull
-    distances, nearest = KDTree(hull.centers).query(points)
-    heights = np.einsum("px,px->p", points - hull.centers[nearest], hull.normals[nearest])
-    return (distances <= hull.radii[nearest]) & (np.abs(heights) < STEP * hull.radii[nearest] / 2)
+class Clearance(NamedTuple):
+    """Each (point,): the distance to the nearest panel's centre, that panel's radius, and the
+    height over its plane."""
 
+    distances: Floats
+    radii: Floats
+    heights: Floats
 
-def clearance(layout: Layout, points: Floats) -> tuple[Floats, Floats]:
-    """Distance from each point to the nearest panel's centre, and that panel's radius."""
-    distances, nearest = KDTree(layout.hull.centers).query(points)
-    return distances, layout.hull.radii[nearest]
+    @classmethod
+    def of(cls, hull: Mesh, points: Floats) -> "Clearance":
+        distances, nearest = KDTree(hull.centers).query(points)
+        heights = np.einsum("px,px->p", points - hull.centers[nearest], hull.normals[nearest])
+        return cls(distances, hull.radii[nearest], heights)
+
+    @property
+    def on_hull(self) -> Booleans:
+        """There the representation jumps, and the hull's own pressure is the one to use."""
+        return (self.distances <= self.radii) & (np.abs(self.heights) < STEP * self.radii / 2)
 
 
 def _chunks(count: int, layout: Layout) -> list[slice]:
@@ -93,7 +100,7 @@ def _stencils(flow: Flow, points: Floats) -> tuple[Floats, Floats]:
     """Seven points (point, 7, 3) round each, and their weights (point, 4, 7) in the value and
     the gradient. At the surface and the seabed the vertical difference is one-sided."""
     layout, water = flow.layout, flow.layout.water
-    distances, radii = clearance(layout, points)
+    distances, radii, _ = Clearance.of(layout.hull, points)
     wavenumber = water.wavenumber(flow.omega)
     radian = 1 / wavenumber if 0 < wavenumber < math.inf else math.inf
     steps = STEP * np.minimum(np.maximum(distances - radii, radii / 4), min(radian, water.depth))
